@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ from lpu_eda.netlist import GROUND, Component
 COLUMN = (VIA + TRACK) / 2 + CLEARANCE
 """Pitch of the verticals: a thin track clears its neighbour's via."""
 COMB_HEIGHT, RESISTOR_PITCH = 3.4, 1.4
-_TAP_WIDTH = 0.7
+_TAP_WIDTH = 0.8
 _MOST_TEETH = 12
 
 Indices = NDArray[np.intp]
@@ -41,8 +40,11 @@ class Pin:
     drives: bool = False
     resistors: Sequence[Component] = ()
     """Those of a comb that lead from its node to this net. With none, it is the node's own tap."""
-    reach: float = 0.0
-    """The room that it takes to either side in a comb, in millimetres."""
+
+    @property
+    def length(self) -> float:
+        """The room that it takes in a comb."""
+        return RESISTOR_PITCH * len(self.resistors) or _TAP_WIDTH
 
 
 @dataclass(eq=False)
@@ -155,9 +157,8 @@ def comb_cells(
             own = min(a, b, key=degree.__getitem__)
         else:
             own = max(a, b, key=lambda net: (net in rank, rank.get(net, 0), net != GROUND))
-        half = RESISTOR_PITCH * len(resistors) / 2
         far = b if own == a else a
-        teeth.setdefault(own, []).append(Pin(far, resistors=resistors, reach=half))
+        teeth.setdefault(own, []).append(Pin(far, resistors=resistors))
     outside = {pin.net for pins in (*teeth.values(), *(c.pins for c in tiles)) for pin in pins}
     return [cell for node, pins in teeth.items() for cell in _combs(node, pins, node in outside)]
 
@@ -167,27 +168,17 @@ def _combs(node: str, teeth: Sequence[Pin], used_outside: bool) -> Iterator[Cell
     for index in range(count):
         pins = list(teeth[index::count])
         if pins and (used_outside or count > 1):
-            pins.append(Pin(node, drives=True, reach=_TAP_WIDTH / 2))
+            pins.append(Pin(node, drives=True))
         # A node without resistors still gets its name printed.
         yield comb(node, pins or [Pin("")])
 
 
 def comb(node: str, pins: Sequence[Pin]) -> Cell:
     """With its pins in this order, as close as they can stand."""
-    cell = Cell(0, COMB_HEIGHT, [replace(pin) for pin in pins], node=node, print_below=TEXT_LINE)
-    *offsets, cell.columns = accumulate(gaps(cell))
-    for pin, offset in zip(cell.pins, offsets, strict=True):
-        pin.offset = offset
-    return cell
-
-
-def gaps(cell: Cell) -> list[int]:
-    """The least columns before each pin of a comb and after the last, with room for its name."""
-    pins = cell.pins
-    spare = max(text_width(cell.node) - sum(2 * pin.reach for pin in pins), 0.0) / 2
-    between = (max(steps_up(a.reach + b.reach, COLUMN), 2) for a, b in pairwise(pins))
-    return [
-        steps_up(pins[0].reach + spare, COLUMN),
-        *between,
-        steps_up(pins[-1].reach + spare, COLUMN),
-    ]
+    length = sum(pin.length for pin in pins)
+    columns = steps_up(max(length, text_width(node)), COLUMN)
+    placed, edge = [], (columns * COLUMN - length) / 2
+    for pin in pins:
+        placed.append(replace(pin, offset=round((edge + pin.length / 2) / COLUMN)))
+        edge += pin.length
+    return Cell(columns, COMB_HEIGHT, placed, node=node, print_below=TEXT_LINE)

@@ -12,8 +12,10 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from lpu_eda._support.arrays import Floats
-from lpu_eda.kicad.board.packed.cells import COLUMN, Cell, Pin, gaps
+from lpu_eda.kicad.board.geometry import steps_up
+from lpu_eda.kicad.board.packed.cells import COLUMN, Cell, Pin
 from lpu_eda.kicad.board.packed.rows import BESIDE_TILE, COMB_STRETCH, UNDER_COMB, Row
+from lpu_eda.kicad.board.packed.teeth import Choices, Placed, at_or_after, at_or_before, lined_up
 from lpu_eda.kicad.board.packed.trees import Lane, Vertical
 from lpu_eda.kicad.board.sizes import squeezed
 
@@ -41,16 +43,6 @@ def _bits(first: int, count: int) -> int:
     return (1 << count) - 1 << first
 
 
-def _at_or_after(free: int, column: int) -> int:
-    rest = free >> column
-    return column + (rest & -rest).bit_length() - 1
-
-
-def _at_or_before(free: int, column: int) -> int:
-    """-1 if there is none."""
-    return (free & _bits(0, max(column + 1, 0))).bit_length() - 1
-
-
 class Columns:
     def __init__(
         self, cells: Sequence[Cell], rows: Sequence[Row], verticals: Sequence[Vertical]
@@ -64,7 +56,7 @@ class Columns:
         self.in_row, self.in_channel = [0] * len(rows), [0] * (len(rows) + 1)
         self.lefts: dict[Cell, int] = {}
         """Of each tile, and where each comb would like to begin."""
-        self.teeth: dict[Pin, int] = {}
+        self.combs: dict[Cell, Placed] = {}
         self.count = int(squeezed(COLUMN * (max(map(self._needs, rows, self.trunks)) + 1)) / COLUMN)
         """How many columns the board should have."""
         self.used = 0
@@ -166,7 +158,7 @@ class Columns:
             for _ in range(trunk.columns - 1):
                 free &= free >> 1
             jogs = _JOG * (len(onward) - passed) ** 0.5
-            for column in (_at_or_before(free, wanted), _at_or_after(free, wanted)):
+            for column in (at_or_before(free, wanted), at_or_after(free, wanted)):
                 over = _OVERHANG * (column + trunk.columns > self.count)
                 options += [(abs(column - wanted) + jogs + over, column)] * (column >= 0)
         return min(options)[1]
@@ -187,43 +179,25 @@ class Columns:
         self, index: int, combs: list[Cell], start: int, stop: int, *, hard: bool
     ) -> list[Cell]:
         """Returns the combs for which there is no room, if `stop` is `hard`."""
-        free = {pin: self._free_for(index, pin) for comb in combs for pin in comb.pins}
-        latest, edge = {}, stop
-        for comb in reversed(combs):
-            for pin, gap in reversed(list(zip(comb.pins, gaps(comb)[1:], strict=True))):
-                latest[pin] = edge = _at_or_before(free[pin], edge - gap)
-            edge -= gaps(comb)[0]
-        for count, comb in enumerate(combs):
-            found: dict[Pin, int] = {}
-            edge = start
-            *before, after = gaps(comb)
-            for pin, gap in zip(comb.pins, before, strict=True):
-                wanted = edge + gap if found else max(self.lefts[comb] + gap, edge + gap)
-                least = _at_or_after(free[pin], edge + gap)
-                found[pin] = edge = self._tooth(pin, free[pin], least, wanted, latest[pin])
-            if hard and edge + after > stop:
+        choices = {pin: self._choices(index, pin) for comb in combs for pin in comb.pins}
+        wishes = {comb: self.lefts[comb] for comb in combs}
+        for count, placed in enumerate(lined_up(wishes, choices, start, stop)):
+            end = steps_up(placed.right, COLUMN)
+            if hard and end > stop:
                 return combs[count:]
-            start = edge + after
-            self.used = max(self.used, start)
-            self.teeth |= found
-            for pin, column in found.items():
-                self._take(self.ports.get(pin) or Vertical(index, 0.0, None, None), column)
+            self.combs[combs[count]], self.used = placed, max(self.used, end)
+            for pin, tooth in placed.teeth.items():
+                self._take(self.ports.get(pin) or Vertical(index, 0.0, None, None), tooth.column)
         return []
 
-    def _free_for(self, index: int, pin: Pin) -> int:
+    def _choices(self, index: int, pin: Pin) -> Choices:
         if not (port := self.ports.get(pin)):
-            return ~self.in_row[index]
+            return Choices(~self.in_row[index], ())
         free = ~self._taken(port)
-        for column in (c for lane in port.lanes for c in _facing(port, lane)):
+        facing = [column for lane in port.lanes for column in _facing(port, lane)]
+        for column in facing:
             free |= self._fits(port, column) << column
-        return free
-
-    def _tooth(self, pin: Pin, free: int, least: int, wanted: int, latest: int) -> int:
-        port = self.ports.get(pin)
-        for column in (c for lane in port.lanes for c in _facing(port, lane)) if port else ():
-            if least <= column <= min(latest, wanted + _JOG // 2) and free >> column & 1:
-                return column
-        return max(least, min(_at_or_after(free, wanted), latest))
+        return Choices(free, facing)
 
 
 def _facing(vertical: Vertical, lane: Lane) -> list[int]:

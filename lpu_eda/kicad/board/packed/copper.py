@@ -7,10 +7,11 @@ from itertools import groupby, pairwise
 from lpu_eda.kicad.board.artwork import Artwork, Contact, Label, Placed
 from lpu_eda.kicad.board.geometry import Point, Pose
 from lpu_eda.kicad.board.packages import package
-from lpu_eda.kicad.board.packed.cells import COLUMN, COMB_HEIGHT, RESISTOR_PITCH, Cell, Pin, gaps
+from lpu_eda.kicad.board.packed.cells import COLUMN, COMB_HEIGHT, RESISTOR_PITCH, Cell, Pin
 from lpu_eda.kicad.board.packed.columns import Columns
 from lpu_eda.kicad.board.packed.rows import Row
 from lpu_eda.kicad.board.packed.stacking import Skyline, Stretch, Way, stretches, x_of
+from lpu_eda.kicad.board.packed.teeth import Tooth
 from lpu_eda.kicad.board.packed.trees import Lane, Vertical, width_of
 from lpu_eda.kicad.board.rules import BACK, CLEARANCE, FRONT, SIGNAL, TEXT_LINE, TRACK, VIA
 
@@ -47,9 +48,7 @@ class Copper:
         if cell.tile:
             left = self.columns.lefts[cell] * COLUMN
             return left, left + cell.width
-        first, last = (self.columns.teeth[cell.pins[index]] for index in (0, -1))
-        before, *_, after = gaps(cell)
-        return (first - before) * COLUMN, (last + after) * COLUMN
+        return self.columns.combs[cell][:2]
 
     def draw(self, art: Artwork, left: float, top: float) -> None:
         own = Artwork()
@@ -77,18 +76,15 @@ class Copper:
         return ends
 
     def _draw_comb(self, art: Artwork, comb: Cell) -> dict[Pin, float]:
-        top, xs = self.tops[comb], [self.columns.teeth[pin] * COLUMN for pin in comb.pins]
+        top, teeth = self.tops[comb], self.columns.combs[comb].teeth
         middle = sum(self._span(comb)) / 2
         art.labels.append(Label(comb.node, (middle, top + COMB_HEIGHT + TEXT_LINE / 2)))
-        joints = [
-            joint
-            for pin, x in zip(comb.pins, xs, strict=True)
-            for joint in _draw_tooth(art, pin, x, top)
-        ]
+        joints = [at for pin, tooth in teeth.items() for at in _draw_tooth(art, pin, tooth, top)]
         if joints:
             y = joints[0][1]
-            for pin, x in zip(comb.pins, xs, strict=True):
+            for pin, tooth in teeth.items():
                 if not pin.resistors:
+                    x = tooth.column * COLUMN
                     art.track(comb.node, FRONT, VIA, (x, top + _VIAS), (x, y))
                     art.via(comb.node, (x, top + _VIAS))
                     joints.append((x, y))
@@ -140,19 +136,20 @@ def _width_between(parts: Sequence[Stretch], ends: tuple[float, float]) -> float
     return max(width for left, right, width in parts if left <= ends[0] and ends[1] <= right)
 
 
-def _draw_tooth(art: Artwork, pin: Pin, x: float, top: float) -> list[Point]:
+def _draw_tooth(art: Artwork, pin: Pin, tooth: Tooth, top: float) -> list[Point]:
     """Upright resistors with a via above them. Returns their lower pads."""
     uppers: list[Point] = []
     lowers: list[Point] = []
     for index, resistor in enumerate(pin.resistors):
-        shift = (index - (len(pin.resistors) - 1) / 2) * RESISTOR_PITCH
-        pose = Pose(x + shift, top + _RESISTORS, 270 if resistor.nets["1"] == pin.net else 90)
+        x = tooth.left + (index + 0.5) * RESISTOR_PITCH
+        pose = Pose(x, top + _RESISTORS, 270 if resistor.nets["1"] == pin.net else 90)
         art.parts.append(Placed(resistor, pose))
         for pad in package(resistor.part.package).pads:
             at = pose.point(pad.box.centre)
             art.contacts.append(Contact(resistor.ref, pad.number, FRONT, at))
             (uppers if at[1] < pose.y else lowers).append(at)
     if uppers:
+        x = tooth.column * COLUMN
         middle, via = (x, uppers[0][1]), (x, top + _VIAS)
         art.track(pin.net, FRONT, SIGNAL, *sorted({*uppers, middle}))
         art.track(pin.net, FRONT, SIGNAL, middle, via)

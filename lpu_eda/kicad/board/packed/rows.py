@@ -18,7 +18,7 @@ from lpu_eda.kicad.board.packed.links import Links, cells_by_net, pitch_of, with
 # A row takes cells from this part of its height, and up to a millimetre more than it.
 _SAME_CLASS, _HEADROOM = 0.75, 1.0
 # What a trunk takes of a row's length, for its own width. It passes beneath a comb, but not a tile.
-BESIDE_TILE, UNDER_COMB = 1.1, 0.5
+BESIDE_TILE, UNDER_COMB = 1.1, 0.3
 COMB_STRETCH = 1.05
 # The rest were tuned on the boards of docs/layout.md. A trunk costs this much of a lane.
 _DOWN = 0.8

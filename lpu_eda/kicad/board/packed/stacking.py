@@ -6,18 +6,19 @@ wherever there is room, on the inner layer even beneath a comb.
 
 A via takes room on every layer. In a busy channel the thin lanes therefore lie in bands: a strip of
 vias, then two tracks on the front with two more beneath them on the inner layer. Each track has its
-vias in the strip beside it. That is 0.4 mm a lane, where lanes with their vias in line take 0.6.
+vias in the strip beside it, and a short one may run in the strip itself. That is 0.4 mm a lane,
+where lanes with their vias in line take 0.6.
 """
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Sequence
 from copy import copy
 from functools import reduce
-from itertools import count
 from operator import or_
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from lpu_eda.kicad.board.geometry import rounded_up, steps_up
 from lpu_eda.kicad.board.packed.cells import COLUMN, Cell, Indices
@@ -28,6 +29,10 @@ from lpu_eda.kicad.board.rules import CLEARANCE, FRONT, INNER, TRACK, VIA
 _STEP, _UNIT = COLUMN / 2, 0.2
 _VIA_UNITS, _TRACK_UNITS = (round((size + CLEARANCE) / _UNIT) for size in (VIA, TRACK))
 _BAND = _VIA_UNITS + 2 * _TRACK_UNITS
+# Each channel is tried with the first strip of vias at each height, and without bands.
+_MANNERS = (*((_BAND, offset) for offset in range(0, _BAND, _TRACK_UNITS)), (1, 0))
+# A peak holds down the lanes of the next channel for about this many steps around it.
+_SHADOW = 200
 # Steps to the left of the first column, for the ends of wide lanes.
 _BEFORE = 32
 
@@ -88,25 +93,25 @@ class _Patch(NamedTuple):
 
 
 class _Shape:
-    def __init__(self, lane: Lane, may_sink: bool) -> None:
+    def __init__(self, lane: Lane, may_sink: bool, skyline: Indices) -> None:
         self.lane, self.tracks = lane, [_Patch.of(*stretch) for stretch in stretches(lane)]
         self.ends = [_Patch.of(x_of(s), x_of(s), max(width_of(s.columns), VIA)) for s in lane.stops]
         vias = [_Patch.of(x, x, VIA) for x in map(x_of, lane.stops)]
         self.vias = vias[0]._replace(bits=reduce(or_, (via.bits for via in vias)))
         self.is_thin = 2 * self.tracks[-1].half == _TRACK_UNITS
         self.may_sink = may_sink and self.is_thin
+        below = (int(skyline[end.steps].max()) + end.half for end in self.ends)
+        self.first = max(*below, self.tracks[-1].half)
+        """The highest place for its vias."""
+        aside = (_VIA_UNITS + _TRACK_UNITS) // 2
+        offsets = (-aside, aside, 0) if self.is_thin else (0,)
+        self.ways = [(on, off) for off in offsets for on in (INNER, FRONT)[not self.may_sink :]]
+        """Each layer for its track, and how far below its vias, with the best first."""
 
-    def places(self, skyline: Indices, banded: bool) -> Iterator[tuple[int, list[tuple[str, int]]]]:
-        """From the top: the middle of its vias, with each layer and middle for its track."""
-        first = max(int(skyline[end.steps].max()) + end.half for end in self.ends)
-        first = max(first, self.tracks[-1].half)
-        if not (banded and self.is_thin):
-            return ((middle, [(FRONT, middle)]) for middle in count(first))
-        aside, layers = (_VIA_UNITS + _TRACK_UNITS) // 2, (INNER, FRONT)[not self.may_sink :]
-        return (
-            (strip, [(on, at) for at in (strip - aside, strip + aside) for on in layers if at > 0])
-            for strip in count(first + (_VIA_UNITS // 2 - first) % _BAND, _BAND)
-        )
+    @property
+    def turn(self) -> tuple[bool, bool, int]:
+        """Those with the least choice go first."""
+        return self.is_thin, self.may_sink, self.tracks[0].steps.start - self.tracks[0].steps.stop
 
 
 class Skyline:
@@ -125,7 +130,7 @@ class Skyline:
 
     def _is_free(self, layer: str, bits: int, units: range) -> bool:
         taken = self.taken[layer]
-        return not any(taken.get(unit, 0) & bits for unit in units)
+        return not reduce(or_, [taken[unit] for unit in units if unit in taken], 0) & bits
 
     def _take(self, layer: str, bits: int, units: range) -> None:
         taken = self.taken[layer]
@@ -152,26 +157,34 @@ class Skyline:
     ) -> tuple["Skyline", dict[Lane, Way]]:
         """With the ways of the lanes that are more than a vertical passing straight through."""
         turning = (lane for lane in lanes if len({x_of(stop) for stop in lane.stops}) > 1)
-        shapes = [_Shape(lane, lane.net not in on_front) for lane in turning]
-        shapes.sort(key=lambda shape: (shape.is_thin, shape.may_sink, shape.tracks[0].steps.start))
+        shapes = [_Shape(lane, lane.net not in on_front, self.solid) for lane in turning]
+        shapes.sort(key=lambda shape: shape.turn)
         trials = []
-        for banded in (False, True):
+        for manner in _MANNERS:
             trial = copy(self)
             trial.solid, trial.copper = self.solid.copy(), self.copper.copy()
             trial.taken = {layer: dict(taken) for layer, taken in self.taken.items()}
-            ways = {s.lane: trial._add_lane(s, s.places(self.solid, banded)) for s in shapes}
-            trials.append((trial, ways))
-        return min(trials, key=lambda trial: int((trial[0].copper ** 2).sum()))
+            trials.append((trial, {s.lane: trial._add_lane(s, *manner) for s in shapes}))
+            np.maximum(trial.copper, trial.solid, out=trial.copper)
+        return min(trials, key=lambda t: int((maximum_filter1d(t[0].copper, _SHADOW) ** 2).sum()))
 
-    def _add_lane(self, shape: _Shape, places: Iterator[tuple[int, list[tuple[str, int]]]]) -> Way:
-        vias = shape.vias
-        strip, layer, middle = next(
-            (strip, layer, middle)
-            for strip, tracks in places
-            if all(self._is_free(either, vias.bits, vias.units(strip)) for either in self.taken)
-            for layer, middle in tracks
-            if all(self._is_free(layer, track.bits, track.units(middle)) for track in shape.tracks)
-        )
+    def _place(self, shape: _Shape, band: int, offset: int) -> tuple[int, str, int]:
+        """The highest: the middle of its vias, and the layer and the middle of its track."""
+        vias, band, is_free = shape.vias, band if shape.is_thin else 1, self._is_free
+        strip = shape.first + (offset - shape.first) % band
+        while True:
+            units = vias.units(strip)
+            if is_free(FRONT, vias.bits, units) and is_free(INNER, vias.bits, units):
+                for layer, aside in shape.ways:
+                    middle = strip + aside
+                    if middle > 0 and all(
+                        is_free(layer, track.bits, track.units(middle)) for track in shape.tracks
+                    ):
+                        return strip, layer, middle
+            strip += band
+
+    def _add_lane(self, shape: _Shape, band: int, offset: int) -> Way:
+        vias, (strip, layer, middle) = shape.vias, self._place(shape, band, offset)
         for either in self.taken:
             self._take(either, vias.bits, vias.units(strip))
         for track in shape.tracks:
@@ -179,5 +192,4 @@ class Skyline:
             np.maximum(self.copper[track.steps], middle + track.half, out=self.copper[track.steps])
         for end in shape.ends:
             np.maximum(self.solid[end.steps], strip + end.half, out=self.solid[end.steps])
-        np.maximum(self.copper, self.solid, out=self.copper)
         return Way(layer, middle * _UNIT, strip * _UNIT)

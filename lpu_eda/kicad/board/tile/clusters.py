@@ -202,7 +202,11 @@ def _turned(cluster: Cluster, turn: Pose) -> Cluster:
     chip, *others = (Placed(part, turn.pose(pose)) for part, pose, _ in cluster.art.parts)
     labels = [Label(text, turn.point(at), bool(turn.turn)) for text, at, *_ in cluster.art.labels]
     box = box._replace(top=box.top - 0.4 * bool(labels))
-    chip = chip._replace(caption=(0.0, box.top - TEXT_LINE / 2))
+    width = text_width(_LONGEST_REFERENCE)
+    rooms = (p.pose.box(package(p.component.part.package).courtyard) for p in (chip, *others))
+    # It may stand between the two columns of followers.
+    top = box.top if labels else min(r.top for r in rooms if max(r.left, -r.right) < width / 2)
+    chip = chip._replace(caption=(0.0, top - TEXT_LINE / 2))
     art = Artwork(parts=[chip, *others], labels=labels)
-    caption = centred(0.0, box.top - TEXT_LINE / 2, text_width(_LONGEST_REFERENCE), TEXT_LINE)
+    caption = centred(0.0, top - TEXT_LINE / 2, width, TEXT_LINE)
     return Cluster(art, around([box, caption]))
