@@ -8,7 +8,7 @@ from lpu_eda.kicad.profiles import fabricator, fabricator_names
 from lpu_eda.netlist import Netlist
 
 _AREA_PER_PART, _AREA_BESIDES = 25.0, 4000.0
-_LEAST_SIDE, _SQUEEZE = 40.0, 0.97
+_LEAST_SIDE, _SQUEEZE = 40.0, 0.96
 # A tile may end up this far beyond the width that was aimed at.
 _SLIP = 1.0
 

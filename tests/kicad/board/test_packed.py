@@ -18,8 +18,7 @@ from tests.systems import system
 
 slow = pytest.mark.slow
 PACKED = Options(placement="packed", max_conductance=1e-3)
-REAL = "mesh1e1.mat.txt", "nos4.mtx", "bcsstk03.mtx", "pts5ldd03.mtx"
-TOO_LARGE = pytest.mark.xfail(reason="it packs to about 510 mm a side", strict=True)
+REAL = "mesh1e1.mat.txt", "nos4.mtx", "bcsstk03.mtx", "pts5ldd03.mtx", "494_bus.mtx"
 
 
 def findings(kicad, design, folder):
@@ -37,6 +36,7 @@ def is_small(design):
 @pytest.mark.parametrize("index", [0, 1, 2, *(pytest.param(i, marks=slow) for i in range(3, 30))])
 def test_seeded_patterns(kicad, tmp_path, index):
     design = design_solver(seeded(index), PACKED)
+    assert is_small(design) or design.name.startswith("sparse")
     assert findings(kicad, design, tmp_path) == []
 
 
@@ -47,10 +47,10 @@ def test_the_area_follows_the_parts(index):
 
 @slow
 @pytest.mark.kicad
-@pytest.mark.parametrize("file", [*REAL, pytest.param("494_bus.mtx", marks=TOO_LARGE)])
+@pytest.mark.parametrize("file", REAL)
 def test_real_matrices(kicad, tmp_path, matrices, file):
     design = design_solver(load_system(matrices / file))
-    assert fabricator("jlcpcb").takes(*board_size(design.netlist))
+    assert fabricator("jlcpcb").takes(*board_size(design.netlist)) and is_small(design)
     assert findings(kicad, design, tmp_path) == []
 
 
@@ -101,5 +101,5 @@ def test_the_tracks_stay_out_of_the_answer():
 
 @slow
 def test_programmable_boards():
-    assert np.prod(board_size(Machine(4).netlist)) <= 36_000
+    assert np.prod(board_size(Machine(4).netlist)) <= 32_000
     assert fabricator("jlcpcb").takes(*board_size(Machine(12).netlist))

@@ -12,7 +12,7 @@ from lpu_eda.kicad.board.artwork import Artwork, Contact, Label, Placed
 from lpu_eda.kicad.board.geometry import Point, Pose, steps_up
 from lpu_eda.kicad.board.packages import HEADER_PITCH, package
 from lpu_eda.kicad.board.pieces import Piece, Pieces
-from lpu_eda.kicad.board.rules import BACK, CLEARANCE, TEXT_LINE, TRACK, VIA, text_width
+from lpu_eda.kicad.board.rules import BACK, CLEARANCE, SIGNAL, TEXT_LINE, TRACK, VIA, text_width
 from lpu_eda.kicad.board.tile.arrangement import Arrangement
 from lpu_eda.kicad.board.tile.clusters import is_connector, pin_labels
 from lpu_eda.kicad.board.tile.tiles import Tile, pin_name
@@ -21,7 +21,6 @@ from lpu_eda.netlist import GROUND, Component
 COLUMN = (VIA + TRACK) / 2 + CLEARANCE
 """Pitch of the verticals: a thin track clears its neighbour's via."""
 COMB_HEIGHT, RESISTOR_PITCH = 3.4, 1.4
-_TAP_WIDTH = 0.8
 _MOST_TEETH = 12
 
 Indices = NDArray[np.intp]
@@ -44,7 +43,7 @@ class Pin:
     @property
     def length(self) -> float:
         """The room that it takes in a comb."""
-        return RESISTOR_PITCH * len(self.resistors) or _TAP_WIDTH
+        return RESISTOR_PITCH * len(self.resistors) or SIGNAL
 
 
 @dataclass(eq=False)

@@ -85,7 +85,7 @@ class Copper:
             for pin, tooth in teeth.items():
                 if not pin.resistors:
                     x = tooth.column * COLUMN
-                    art.track(comb.node, FRONT, VIA, (x, top + _VIAS), (x, y))
+                    art.track(comb.node, FRONT, SIGNAL, (x, top + _VIAS), (x, y))
                     art.via(comb.node, (x, top + _VIAS))
                     joints.append((x, y))
             art.track(comb.node, FRONT, _BUS, *sorted(joints))

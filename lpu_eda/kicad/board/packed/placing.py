@@ -19,7 +19,7 @@ from lpu_eda.kicad.board.pieces import unknown_of
 _LANDMARKS, _TURNS = 12, 6
 # Rounding keeps the last bits of a solver from deciding an order.
 _DECIMALS = 4
-_STEPS_PER_SQUARE = 150
+_STEPS_PER_SQUARE = 400
 _HOT, _COLD, _MOVING = 0.5, 0.05, 0.4
 
 

@@ -25,21 +25,30 @@ from lpu_eda.kicad.board.packed.rows import Row, Shelves, Stock
 from lpu_eda.kicad.board.packed.trees import Router, Terminal
 from lpu_eda.kicad.board.pieces import Pieces, unknown_of
 from lpu_eda.kicad.board.rules import TEXT_LINE
-from lpu_eda.kicad.board.sizes import aimed_area, excess, outline_size
+from lpu_eda.kicad.board.sizes import aimed_area, excess, outline_size, squeezed
 from lpu_eda.netlist import GROUND
 
-_WIDTHS = np.geomspace(0.88, 1.15, 16)
+_WIDTHS = np.geomspace(0.9, 1.5, 22)
 # Trials go on while the board is too large: fewer for many cells, but more if it nearly fits.
-_LEAST_TRIALS, _MOST_TRIALS, _CELLS_IN_ALL_TRIALS = 2, 24, 3600
-_TRIALS_TO_FIT, _NEARLY_FITS = 8, 1.12
+_LEAST_TRIALS, _MOST_TRIALS, _CELLS_IN_ALL_TRIALS = 2, 40, 3600
+_TRIALS_TO_FIT, _NEARLY_FITS, _HOPELESS = 5, 1.08, 1.15
+# Later trials only stir the two best, by these last parts of the annealing in turn.
+_FRESH_TRIALS, _STIRS = 12, (0.4, 0.002, 0.002)
+# A board may come out this much larger than foreseen, so the aim keeps clear of a maker's limit.
+_SURPRISE = 1.04
 
 
 class _Trial(NamedTuple):
     plan: Copper
     places: Floats
     """Of the cells, in the unit square."""
-    aim: float
-    """The width that it was made for."""
+    shelves: Shelves
+    gap: float
+
+    @property
+    def aim(self) -> float:
+        """The width that it was made for."""
+        return self.shelves.width
 
     @property
     def cost(self) -> float:
@@ -50,30 +59,60 @@ def packed_plan(pieces: Pieces, widths: Mapping[str, float]) -> Copper:
     """Each trial starts from the best so far, and aims at a square board of its area."""
     cells, places = _placed_cells(pieces, widths)
     stock = Stock(cells, widths)
-    enough = aimed_area(pieces.netlist)
-    trials = [_tried(_shelves(stock, places, _likely_side(stock, places), 1.0, ()), widths, 0)]
+    trials = [_tried(*_shelves(stock, places, _likely_side(stock, places), 1.0, ()), widths, 0)]
     while True:
-        best = min(trials, key=lambda trial: trial.cost)
-        size = best.plan.width, best.plan.height
-        if 1 < excess(outline_size(*size)) < _NEARLY_FITS:
-            most = _TRIALS_TO_FIT
-        else:
-            most = min(_CELLS_IN_ALL_TRIALS // len(cells), _MOST_TRIALS) * (best.cost > enough)
-        if len(trials) >= max(most, _LEAST_TRIALS):
+        best, count = min(trials, key=lambda trial: trial.cost), len(trials)
+        if count >= _trials_worth(best, aimed_area(pieces.netlist)):
             return best.plan
-        side, aims = math.sqrt(math.prod(size)), [trial.aim for trial in trials[-2:]]
+        if count >= _FRESH_TRIALS:
+            start, part = _leader(trials, count % 2), _STIRS[count % len(_STIRS)]
+            trials.append(_tried(start.shelves.copy(), start.gap, widths, count, part))
+            continue
+        side, aims = math.sqrt(best.plan.width * best.plan.height), [t.aim for t in trials[-8:]]
         stretch = fmean(trial.plan.width / trial.aim for trial in trials)
-        shelves = _shelves(stock, best.places, side, stretch, aims)
-        trials.append(_tried(shelves, widths, len(trials)))
+        trials.append(_tried(*_shelves(stock, best.places, side, stretch, aims), widths, count))
 
 
-def _tried(start: tuple[Shelves, float], widths: Mapping[str, float], seed: int) -> _Trial:
-    shelves, gap = start
-    shelves.anneal(gap, seed)
+def _leader(trials: Sequence[_Trial], rank: int) -> _Trial:
+    """Of the trials for one width, only the best is ranked."""
+    ranked: dict[float, _Trial] = {}
+    for trial in sorted(trials, key=lambda trial: trial.cost):
+        ranked.setdefault(trial.aim, trial)
+    return [*ranked.values()][min(rank, len(ranked) - 1)]
+
+
+def _trials_worth(best: _Trial, enough: float) -> int:
+    miss = excess(outline_size(best.plan.width, best.plan.height))
+    if miss > _HOPELESS:
+        return 1
+    if 1 < miss < _NEARLY_FITS:
+        return _TRIALS_TO_FIT
+    most = min(_CELLS_IN_ALL_TRIALS // len(best.places), _MOST_TRIALS)
+    return max(most * (best.cost > enough), _LEAST_TRIALS)
+
+
+def _tried(
+    shelves: Shelves, gap: float, widths: Mapping[str, float], seed: int, last_part: float = 1.0
+) -> _Trial:
+    shelves.anneal(gap, seed, last_part)
     shelves.even_out(gap)
+    trial = _trial(shelves, gap, widths)
+    width, height = trial.plan.width, trial.plan.height
+    most = squeezed(width)
+    if not excess(outline_size(width, height)) > 1 >= excess(outline_size(most, height)):
+        return trial
+    # A few long rows keep it from being made, and now their trunks are known.
+    narrower, trunks = shelves.copy(), np.zeros(len(shelves.heights))
+    crossing = trial.plan.columns.trunks
+    trunks[np.unique(shelves.row)] = [COLUMN * sum(t.columns for t in row) for row in crossing]
+    narrower.narrow(gap, trunks, most)
+    return min(trial, _trial(narrower, gap, widths), key=lambda trial: trial.cost)
+
+
+def _trial(shelves: Shelves, gap: float, widths: Mapping[str, float]) -> _Trial:
     plan, levels = _routed(shelves, gap, widths), shelves.levels(gap)
     places = shelves.xs / shelves.width, levels[shelves.row] / (levels[-1] + gap)
-    return _Trial(plan, np.column_stack(places), shelves.width)
+    return _Trial(plan, np.column_stack(places), shelves, gap)
 
 
 def _cost(width: float, height: float) -> float:
@@ -113,7 +152,13 @@ def _shelves(
     found = [Shelves(stock, places * (w, side**2 / w), w) for w in fresh or widths]
     solids = {s: (s.heights + TEXT_LINE).sum() * s.width for s in found}
     lanes = max(side**2 / stretch - min(solids.values()), 0.0)
-    best = min(found, key=lambda s: _cost(stretch * s.width, (solids[s] + lanes) / s.width))
+
+    def cost(shelves: Shelves) -> float:
+        width, height = stretch * shelves.width, solids[shelves] / shelves.width
+        height += lanes / math.sqrt(side * shelves.width)
+        return _cost(_SURPRISE * width, _SURPRISE * height)
+
+    best = min(found, key=cost)
     return best, TEXT_LINE + lanes / best.width / len(best.heights)
 
 

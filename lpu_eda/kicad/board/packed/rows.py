@@ -6,6 +6,7 @@ so that a step is a few operations on arrays and the work is linear in the numbe
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,8 +22,8 @@ _SAME_CLASS, _HEADROOM = 0.75, 1.0
 BESIDE_TILE, UNDER_COMB = 1.1, 0.3
 COMB_STRETCH = 1.05
 # The rest were tuned on the boards of docs/layout.md. A trunk costs this much of a lane.
-_DOWN = 0.8
-_MOST_STEPS, _STEPS_PER_CELL, _RECOUNT = 1000, 6, 25
+_DOWN = 1.1
+_MOST_STEPS, _STEPS_PER_CELL, _RECOUNT = 1200, 12, 25
 _HOT, _COLD, _MOVING, _SWAPPING = 0.6, 0.05, 0.3, 0.7
 # The cost of a row that is longer than the mean, and of pushing neighbours aside.
 _LONG_ROW, _SHOVE = 0.1, 0.3
@@ -109,7 +110,7 @@ class _FirstRows:
         """With the tallest and nearest of the free cells."""
         heights, lengths, members = self.stock.heights, self.stock.lengths, row.tolist()
         room = self._room(row[0], np.array([y]))[0] - lengths[row].sum()
-        wanted = np.flatnonzero(self.free & (heights <= heights[row].max() + _HEADROOM))
+        wanted = np.flatnonzero(self.free)
         for cell in wanted[
             np.argsort(abs(self.ys - y)[wanted] / 40 - heights[wanted], kind="stable")
         ]:
@@ -151,19 +152,28 @@ class Shelves:
         self.xs[order] = (along * self.width / totals[row]).round(3)
         return order, totals
 
-    def _trunks(self) -> Floats:
-        """What they take of each row."""
+    def _trunks(self, widths: Floats | None = None) -> Floats:
+        """What they take of each row. Their `widths` are estimated unless given."""
         stock, count = self.stock, len(self.heights)
+        if widths is None:
+            widths = stock.trunks(self.row.astype(float), np.arange(count, dtype=float))
         tiles, cells = (np.bincount(self.row, stock.lengths * w, count) for w in (stock.is_tile, 1))
-        share = UNDER_COMB + (BESIDE_TILE - UNDER_COMB) * tiles / cells.clip(1)
-        return share * stock.trunks(self.row.astype(float), np.arange(count, dtype=float))
+        return (UNDER_COMB + (BESIDE_TILE - UNDER_COMB) * tiles / cells.clip(1)) * widths
 
-    def anneal(self, gap: float, seed: int) -> None:
+    def copy(self) -> "Shelves":
+        other = copy(self)
+        other.xs, other.row = self.xs.copy(), self.row.copy()
+        return other
+
+    def anneal(self, gap: float, seed: int, last_part: float = 1.0) -> None:
+        """The `last_part` of the cooling alone changes little."""
         random, count, levels = np.random.RandomState(seed), len(self.xs), self.levels(gap)
         spacing = math.sqrt(self.width * levels[-1] / count)
         pull = self.stock.links.pulls.sum() / count / 3 + 1e-3
         steps = min(_STEPS_PER_CELL * count, _MOST_STEPS)
-        for step, warmth in enumerate(np.geomspace(_HOT, _COLD, steps)):
+        for step, warmth in enumerate(
+            np.geomspace(_HOT, _COLD, steps)[-math.ceil(last_part * steps) :]
+        ):
             order, lengths = self._line_up()
             if step % _RECOUNT == 0:
                 trunks = self._trunks()
@@ -178,24 +188,35 @@ class Shelves:
 
     def even_out(self, gap: float) -> None:
         """The longest row sets the board's width, so it gives cells away while that pays."""
-        stock, levels, trunks = self.stock, self.levels(gap), self._trunks()
+        levels, trunks = self.levels(gap), self._trunks()
         for _ in range(4 * len(levels)):
             loads = self._line_up()[1] + trunks
-            longest = int(loads.argmax())
-            movable = np.flatnonzero((self.row == longest) & ~stock.at_rim)
-            fits = stock.heights[movable, None] <= self.heights + _HEADROOM
-            won = np.minimum(
-                loads[longest] - loads - stock.lengths[movable, None], stock.lengths[movable, None]
-            )
-            which, row = np.nonzero(fits & (won > COLUMN))
-            if not len(which):
-                return
-            a, ys = movable[which], _DOWN * levels
-            tracks = stock.links.added((self.xs, ys[self.row]), a, a, self.xs[a], ys[row])
-            gains = _EVENING * levels[-1] * won[which, row] - tracks
-            if gains.max() <= 0:
+            a, row, tracks = self._departures(int(loads.argmax()), levels)
+            lengths = self.stock.lengths[a]
+            won = np.minimum(loads.max() - loads[row] - lengths, lengths)
+            gains = (_EVENING * levels[-1] * won - tracks) * (won > COLUMN)
+            if gains.max(initial=0) <= 0:
                 return
             self.row[a[gains.argmax()]] = row[gains.argmax()]
+
+    def narrow(self, gap: float, trunk_widths: Floats, most: float) -> None:
+        """Rows longer than `most` give cells away, whatever that costs, while others have room."""
+        levels, trunks = self.levels(gap), self._trunks(trunk_widths)
+        while (loads := self._line_up()[1] + trunks).max() > most:
+            a, row, tracks = self._departures(int(loads.argmax()), levels)
+            lengths = self.stock.lengths[a]
+            if not (fits := loads[row] + lengths <= most).any():
+                return
+            costs = np.where(fits, tracks / np.minimum(lengths, loads.max() - most), np.inf)
+            self.row[a[costs.argmin()]] = row[costs.argmin()]
+
+    def _departures(self, home: int, levels: Floats) -> tuple[Indices, Indices, Floats]:
+        """Each cell that may leave a row, with each row that takes it and the tracks' growth."""
+        stock, ys = self.stock, _DOWN * levels
+        movable = np.flatnonzero((self.row == home) & ~stock.at_rim)
+        which, row = np.nonzero(stock.heights[movable, None] <= self.heights + _HEADROOM)
+        a = movable[which]
+        return a, row, stock.links.added((self.xs, ys[self.row]), a, a, self.xs[a], ys[row])
 
     def _proposed(
         self, random: np.random.RandomState, order: Indices, levels: Floats, reach: float

@@ -57,7 +57,8 @@ def stretches(lane: Lane) -> list[Stretch]:
     """The whole lane, and if it is wider there, the part from its first wide trunk to its last."""
     xs, wide = sorted(map(x_of, lane.stops)), [stop for stop in lane.stops if stop.columns > 1]
     found = [Stretch(xs[0], xs[-1], _even(lane.width))]
-    if wide and (width := _even(max(width_of(stop.columns) for stop in wide))) > found[0].width:
+    width = _even(max((min(s.width, width_of(s.columns)) for s in wide), default=TRACK))
+    if width > found[0].width:
         found.append(Stretch(min(map(x_of, wide)), max(map(x_of, wide)), width))
     return found
 

@@ -58,7 +58,7 @@ class _Size(NamedTuple):
 
 def _sizes(comb: Cell) -> list[_Size]:
     def margin(pin: Pin, outer: Pin) -> int:
-        return _INSIDE if pin.resistors and pin is not outer else _OUTSIDE
+        return _OUTSIDE if pin is outer else _INSIDE
 
     first, last = comb.pins[0], comb.pins[-1]
     return [_Size(round(p.length / _TICK), margin(p, first), margin(p, last)) for p in comb.pins]
@@ -90,13 +90,14 @@ def lined_up(
     latest, edge, column = _latest(list(wishes), choices, stop), start * _COLUMN, -_APART
     for comb, wish in wishes.items():
         edge += _spare(comb)
-        lefts, teeth = [], {}
+        lefts: list[int] = []
+        teeth: dict[Pin, Tooth] = {}
         for pin, size in zip(comb.pins, _sizes(comb), strict=True):
             wanted = edge if teeth else max(edge, wish * _COLUMN + _spare(comb))
             least = max(-(-(edge + size.before) // _COLUMN), column + _APART)
             column = _column(choices[pin], size, wanted, least, latest[pin])
             left = max(edge, column * _COLUMN + size.after - size.length)
-            lefts.append(left - _spare(comb))
+            lefts.append(min(left, column * _COLUMN - size.before) - _spare(comb))
             teeth[pin], edge = Tooth(column, left * _TICK), left + size.length
         edge += _spare(comb)
         edge += -edge % _GRID

@@ -43,6 +43,8 @@ class Vertical:
     lower: Lane | None
     pin: Pin | None = None
     columns: int = 1
+    width: float = TRACK
+    """What its net needs here. Its columns may hold a little more or less."""
     column: int = -1
     """The first that it takes, once it has a place."""
 
@@ -205,13 +207,14 @@ def _verticals(
     for (pin, row, x, own), channels, span in zip(terminals, reached, spans, strict=True):
         at = {c: next(lane for lane in lanes[c] if lane.right >= x) for c in span}
         upper, lower = (at.get(c) if c in own else None for c in (row, row + 1))
-        yield Vertical(row, x, upper, lower, pin, pin.columns)
+        yield Vertical(row, x, upper, lower, pin, pin.columns, width_of(pin.columns))
         for crossed in span[:-1]:
             if crossed != row or len(own) == 1:
                 beyond = (w for c, w in channels.items() if (c > crossed) == (crossed >= own[0]))
                 ends = at[crossed], at[crossed + 1]
                 trunk = trunks.setdefault(ends, Vertical(crossed, x, *ends))
-                trunk.columns = max(trunk.columns, columns_for(max(beyond)))
+                trunk.width = max(trunk.width, *beyond)
+                trunk.columns = columns_for(trunk.width)
     yield from trunks.values()
 
 

@@ -9,14 +9,16 @@ from typing import Any, NamedTuple, TypeVar
 from lpu_eda.kicad.board.artwork import Artwork, Label, Placed
 from lpu_eda.kicad.board.geometry import Box, Point, Pose, around, centred, rounded_up, steps_up
 from lpu_eda.kicad.board.packages import Pad, package
-from lpu_eda.kicad.board.rules import GRID, TEXT_LINE, text_width
+from lpu_eda.kicad.board.rules import GRID, TEXT, TEXT_LINE, text_width
 from lpu_eda.netlist import GROUND, Component
 
 _SMALL_KINDS = ("resistor", "capacitor")
 # Decoupling gets the first choice of places.
 _CAPACITOR_WEIGHT = 10
 _LEAST_ROOM = 3.2
-_LONGEST_REFERENCE = "U0000"
+# A higher cluster would stand out of its row.
+_HIGHEST = 13.0
+_LONGEST_REFERENCE, _LONGEST_CONNECTOR = "U0000", "J00"
 
 Item = TypeVar("Item")
 Place = TypeVar("Place")
@@ -160,12 +162,18 @@ def _beside(
     size = around(package(follower.part.part.package).courtyard for follower in followers)
     pitch = rounded_up(size.height, GRID)
     room = max(box.height, _LEAST_ROOM)
-    count = max(steps_up(len(followers), len(sides)), math.floor(room / pitch))
+    each = steps_up(len(followers), len(sides))
+    columns = steps_up(each * pitch, max(room, _HIGHEST))
+    count = max(steps_up(each, columns), math.floor(room / pitch))
     top = -rounded_up((count - 1) * pitch / 2, GRID)
     reach = {-1: -box.left, 1: box.right}
     return [
-        (side * rounded_up(reach[side] + gap + size.right, GRID), top + row * pitch)
+        (
+            side * rounded_up(reach[side] + (gap + size.width) * column - size.right, GRID),
+            top + row * pitch,
+        )
         for side in sides
+        for column in range(1, columns + 1)
         for row in range(count)
     ]
 
@@ -197,16 +205,19 @@ def _is(chip: Component, style: Mapping[str, Any], manner: str) -> bool:
 
 
 def _turned(cluster: Cluster, turn: Pose) -> Cluster:
-    """With the chip's reference printed above it."""
+    """With the chip's reference printed above it, or beside a high connector."""
     box = turn.box(cluster.box)
     chip, *others = (Placed(part, turn.pose(pose)) for part, pose, _ in cluster.art.parts)
     labels = [Label(text, turn.point(at), bool(turn.turn)) for text, at, *_ in cluster.art.labels]
-    box = box._replace(top=box.top - 0.4 * bool(labels))
     width = text_width(_LONGEST_REFERENCE)
-    rooms = (p.pose.box(package(p.component.part.package).courtyard) for p in (chip, *others))
-    # It may stand between the two columns of followers.
-    top = box.top if labels else min(r.top for r in rooms if max(r.left, -r.right) < width / 2)
-    chip = chip._replace(caption=(0.0, top - TEXT_LINE / 2))
-    art = Artwork(parts=[chip, *others], labels=labels)
-    caption = centred(0.0, top - TEXT_LINE / 2, width, TEXT_LINE)
-    return Cluster(art, around([box, caption]))
+    if labels and box.height > _HIGHEST:
+        width = text_width(_LONGEST_CONNECTOR)
+        at = box.left - width / 2, box.top + TEXT_LINE / 2
+    elif labels:
+        at = 0.0, box.top - GRID - TEXT_LINE / 2
+    else:
+        # It may stand between the two columns of followers.
+        rooms = (p.pose.box(package(p.component.part.package).courtyard) for p in (chip, *others))
+        at = 0.0, min(r.top for r in rooms if max(r.left, -r.right) < width / 2) - TEXT_LINE / 2
+    art = Artwork(parts=[chip._replace(caption=at), *others], labels=labels)
+    return Cluster(art, around([box, centred(*at, width, TEXT)]))
