@@ -17,6 +17,8 @@ from lpu_eda.errors import InputError
 Result = TypeVar("Result")
 
 MOST_MEGABYTES = 4000.0
+THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+"""Variables that tell numpy and scipy, as they are imported, how many threads to start."""
 _POLL_S = 0.2
 _thread = threading.local()
 
@@ -151,6 +153,10 @@ def _cores() -> int:
         if not (given.isascii() and given.isdigit() and int(given)):
             raise InputError(f"LPU_EDA_JOBS must be a whole number above 0; got {given!r}")
         return int(given)
+    return core_count()
+
+
+def core_count() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 

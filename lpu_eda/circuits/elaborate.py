@@ -14,7 +14,7 @@ from lpu_eda.circuits.rails import Rails, rail_levels, regulated_levels
 from lpu_eda.netlist import GROUND, Block, Component, Netlist
 from lpu_eda.parts import opamps
 
-STAMP_ABOVE_PARTS = 400
+STAMP_ABOVE_PARTS = 120
 _PARTS_PER_ELEMENT = 11
 
 

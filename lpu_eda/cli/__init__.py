@@ -4,6 +4,7 @@ Each module of `commands` has a `register(app)`, and imports the library inside 
 that `--help` stays quick.
 """
 
+import atexit
 import gc
 import os
 import pkgutil
@@ -14,6 +15,7 @@ from typing import Annotated
 
 import typer
 
+from lpu_eda._support.processes import THREAD_LIMITS
 from lpu_eda.cli import commands
 from lpu_eda.errors import LpuError
 from lpu_eda.version import __version__
@@ -54,6 +56,9 @@ def make_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    if "numpy" not in sys.modules:
+        _spare_the_libraries()
     # Ending through an exception lets half-written output be cleared away.
     for name in ("SIGTERM", "SIGHUP"):
         # Windows has no SIGHUP, and under nohup it must stay ignored.
@@ -68,6 +73,15 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
         _stop(f"{place}{error.strerror or error}")
+
+
+def _spare_the_libraries() -> None:
+    """Only in a process of our own, which has not imported them yet."""
+    # numpy's and scipy's pools of threads hinder each other and KiCad, on matrices of our size.
+    if not os.environ.keys() & THREAD_LIMITS:
+        os.environ.update(dict.fromkeys(THREAD_LIMITS, "1"))
+    # SKiDL does without its own simulator, whose import takes half a second.
+    sys.modules.setdefault("InSpice", None)  # type: ignore[arg-type]
 
 
 def _stop(message: str) -> None:

@@ -6,7 +6,7 @@ Candidates are compared by a first-order estimate, and one that costs parts must
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -194,6 +194,7 @@ def _best(fits: Iterable[Fit], worth: float) -> Fit:
     return best
 
 
+@lru_cache(maxsize=8)
 def _pair_tolerances(stock: ResistorStock) -> Floats:
     """At each step of the ladder. High resistances are made in coarse grades only."""
     return np.array(

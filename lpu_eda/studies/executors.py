@@ -12,6 +12,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from multiprocessing.connection import wait
 from typing import Any
 
+from lpu_eda._support.processes import THREAD_LIMITS, core_count
 from lpu_eda.errors import InputError, ToolError
 from lpu_eda.options import require_range
 
@@ -23,13 +24,6 @@ WORKER_KILLED = (
 _CONNECT_TIMEOUT_S = 10
 # Windows cannot wait on more processes.
 _MOST_WORKERS = 61 if sys.platform == "win32" else 1024
-_THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
-
-
-def core_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def open_executor(workers: int | None, dask: str | None) -> AbstractContextManager[Executor]:
@@ -121,7 +115,7 @@ def _start_worker(lifeline: Any) -> None:
 @contextmanager
 def _one_thread_each() -> Iterator[None]:
     """Workers inherit these, and would otherwise each start a thread for every core."""
-    unset = [name for name in _THREAD_LIMITS if name not in os.environ]
+    unset = [name for name in THREAD_LIMITS if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
     try:
         yield

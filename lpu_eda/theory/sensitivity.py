@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -39,16 +40,23 @@ def scattered(network: Network, parts: Imperfections, missed_amps: Floats) -> tu
     currents = network.currents()
     variance = _UNIFORM_VARIANCE * _injected(network, parts, cho_solve(factors, currents))
     variance += np.diag(1e-9 * np.diag(variance) + 1e-60)
-    rng = np.random.default_rng(0)
-    amps = np.linalg.cholesky(variance) @ rng.standard_normal((network.size, _DRAWS))
-    level, inverter = rng.uniform(-1, 1, (2, _DRAWS))
+    strays, (level, inverter), misses = _draws(network.size, network.n)
+    amps = np.linalg.cholesky(variance) @ strays
     amps += np.outer(parts.supply_tolerance * currents, level)
     offset = parts.offset_volts / network.supply_volts
     mismatch = np.hypot(np.sqrt(2) * parts.gain_tolerance, offset)
     amps += np.outer(mismatch * np.minimum(currents, 0), inverter)
-    missed = missed_amps[:, None] * rng.standard_normal((network.n, _DRAWS))
+    missed = missed_amps[:, None] * misses
     missed = np.vstack([missed, -missed]) if network.is_mirrored else missed
-    return cho_solve(factors, amps)[: network.n].T, cho_solve(factors, missed)[: network.n].T
+    ohms = cho_solve(factors, np.eye(network.size, network.n), check_finite=False)
+    return amps.T @ ohms, missed.T @ ohms
+
+
+@lru_cache(maxsize=1)
+def _draws(nodes: int, unknowns: int) -> tuple[Floats, Floats, Floats]:
+    rng = np.random.default_rng(0)
+    strays, supply = rng.standard_normal((nodes, _DRAWS)), rng.uniform(-1, 1, (2, _DRAWS))
+    return strays, supply, rng.standard_normal((unknowns, _DRAWS))
 
 
 def _injected(network: Network, parts: Imperfections, volts: Floats) -> Floats:

@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol
 
 from lpu_eda.kicad.board.artwork import Artwork
 from lpu_eda.kicad.board.grid.floorplan import floorplan, is_dense, least_area
-from lpu_eda.kicad.board.packed.plan import packed_plan
 from lpu_eda.kicad.board.pieces import Pieces
 from lpu_eda.kicad.board.rules import COPPER_MM, SIDE_MARGIN
 from lpu_eda.kicad.board.sizes import aimed_area, largest_area, outline_size
@@ -70,8 +69,8 @@ def board_size(netlist: Netlist, placement: str = "auto") -> tuple[float, float]
 
 
 def estimated_size(netlist: Netlist, placement: str = "auto") -> tuple[float, float]:
-    """Without packing anything, for comparing many designs. It is exact for the grid."""
-    pieces = Pieces(netlist)
+    """Without packing or routing anything. It is close for the grid."""
+    pieces = Pieces(netlist, routed=False)
     if placement == "grid" or (placement == "auto" and is_dense(pieces)):
         return _Choice("grid", floorplan(pieces, track_widths(pieces))).size
     side = float(math.ceil(math.sqrt(_USUAL * aimed_area(netlist))))
@@ -98,6 +97,9 @@ def _choose(same: _Same, placement: str) -> _Choice:
     widths = track_widths(pieces)
     if placement == "grid" or (placement == "auto" and is_dense(pieces)):
         return _Choice("grid", floorplan(pieces, widths))
+    # Slow to import, and a dense matrix does not need it.
+    from lpu_eda.kicad.board.packed.plan import packed_plan
+
     packed = _Choice("packed", packed_plan(pieces, widths))
     allowed = _NEARLY * math.prod(packed.size)
     if placement == "packed" or least_area(pieces) > allowed:

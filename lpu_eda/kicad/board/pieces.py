@@ -48,6 +48,8 @@ def nets_of(parts: Iterable[Component]) -> dict[str, None]:
 @dataclass(frozen=True)
 class Pieces:
     netlist: Netlist
+    routed: bool = True
+    """Whether the tiles get their tracks, which takes seconds."""
 
     @cached_property
     def all(self) -> list[Piece]:
@@ -74,7 +76,7 @@ class Pieces:
         """Of all but arrays and headers."""
         rails = self.netlist.rails
         return [
-            (piece, make_tile(*piece, self.shared, rails, slot))
+            (piece, make_tile(*piece, self.shared, rails, slot, self.routed))
             for piece in self.all
             if piece.place not in ("grid", "header")
         ]

@@ -73,7 +73,8 @@ class _Canvas:
     def __init__(self, width: float, height: float) -> None:
         self.scale = _FINER * _PIXELS / max(width, height)
         size = round(width * self.scale), round(height * self.scale)
-        self.image = Image.new("RGBA", size, _CLEAR)
+        # With the colours already scaled by their opacity, reducing takes a fraction of the time.
+        self.image = Image.new("RGBa", size, _CLEAR)
         self.draw = ImageDraw.Draw(self.image)
         self.draw.rounded_rectangle((0, 0, *size), 2 * self.scale, _MASK)
 
@@ -100,7 +101,7 @@ class _Canvas:
 
     def png(self) -> bytes:
         file = io.BytesIO()
-        self.image.reduce(_FINER).save(file, "png")
+        self.image.reduce(_FINER).convert("RGBA").save(file, "png")
         return file.getvalue()
 
 

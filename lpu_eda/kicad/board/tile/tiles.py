@@ -60,8 +60,12 @@ def make_tile(
     shared: Container[str],
     rails: Mapping[str, float],
     slot: float,
+    routed: bool = True,
 ) -> Tile:
-    """`members` holds the parts of the blocks inside it too; `shared` nets become its ports."""
+    """`members` holds the parts of the blocks inside it too; `shared` nets become its ports.
+
+    A tile that is not `routed` has the size with which routing would start.
+    """
     nets = dict.fromkeys(net for member in members for net in member.nets.values())
     names = {net: net if net in rails else f"net{index}" for index, net in enumerate(nets)}
     parts = {"/".join((*m.path[len(block.path) :], m.role)): m for m in members}
@@ -79,7 +83,13 @@ def make_tile(
     )
     wiring = tuple((part.ref, part.part.package, *part.nets.items()) for part in pattern.parts)
     known = _Known((block.kind, slot, wiring, pattern.ports, *pattern.pin_names.items()), pattern)
-    return Tile(_master(known), parts, {name: net for net, name in names.items()})
+    master = _master(known) if routed else _sketch(known)
+    return Tile(master, parts, {name: net for net, name in names.items()})
+
+
+@lru_cache(maxsize=256)
+def _sketch(known: _Known) -> Arrangement:
+    return arrange(known.pattern, known.pattern.style.get("slack", 0))
 
 
 @lru_cache(maxsize=256)
