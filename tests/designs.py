@@ -43,7 +43,7 @@ def named(name):
 
 def drawn(subject, only="board", maker="jlcpcb"):
     caption = Caption(subject.name, subject.caption_lines())
-    return draw(subject.netlist, caption, make_request(only, fabricator(maker), False), silent)
+    return draw(subject, caption, make_request(only, fabricator(maker), False), silent)
 
 
 def write_project(subject, folder, only="board", maker="jlcpcb"):

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from lpu_eda._support.files import Files, write_files
 from lpu_eda._support.processes import Jobs
 from lpu_eda._support.progress import Progress
-from lpu_eda.build.request import Request, require_board_fits
+from lpu_eda.build.request import Request
+from lpu_eda.design.product import Product
 from lpu_eda.kicad.checks import (
     BOARD_CHECKS,
     SCHEMATIC_CHECKS,
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class KicadProject:
-    netlist: Netlist
     stem: str
     files: Files = field(default_factory=dict)
     layout: "Layout | None" = None
@@ -87,17 +87,16 @@ def judging(request: Request, stem: str, progress: Progress) -> Iterator[Judge]:
 
 
 def draw(
-    netlist: Netlist,
+    product: Product,
     caption: Caption,
     request: Request,
     progress: Progress,
     judge: Judge | None = None,
-    routed: "Callable[[], Layout | None]" = lambda: None,
 ) -> KicadProject:
-    """`routed` gives the layout where the design has one of its own."""
+    netlist = product.netlist
     if "schematic" not in request:
-        return KicadProject(netlist, caption.stem)
-    from lpu_eda.kicad.board import board_files, footprint_files, lay_out
+        return KicadProject(caption.stem)
+    from lpu_eda.kicad.board import board_files, footprint_files
     from lpu_eda.kicad.project import project_files
     from lpu_eda.kicad.schematic import draw_schematic
 
@@ -108,13 +107,13 @@ def draw(
     files |= footprint_files(netlist)
     judge.take_schematic(files, netlist)
     if "board" not in request:
-        return KicadProject(netlist, caption.stem, files)
+        return KicadProject(caption.stem, files)
     progress("Placing and routing the board")
-    layout = routed() or lay_out(netlist)
-    require_board_fits(request, netlist, layout.width, layout.height)
+    layout = product.layout
+    assert layout, product.why_no_board
     board = board_files(layout, caption, schematic.links)
     # KiCad is reading the others by now.
     judge.take_board(
         {name: board[name] for name in board if board[name] != files.get(name)}, layout
     )
-    return KicadProject(netlist, caption.stem, files | dict(board), layout)
+    return KicadProject(caption.stem, files | dict(board), layout)

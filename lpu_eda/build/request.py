@@ -92,11 +92,11 @@ def require_buildable(request: Request, options: Options) -> None:
 
 
 def require_fits(request: Request, netlist: Netlist, placement: str = "auto") -> None:
-    """Refuses at once, from a size that routing can only add to."""
+    """Refuses before anything is drawn or simulated."""
     if "board" in request:
         from lpu_eda.kicad.board import board_size
 
-        require_board_fits(request, netlist, *board_size(netlist, placement))
+        _require_board_fits(request, netlist, *board_size(netlist, placement))
     if "schematic" in request and len(netlist.components) > MOST_PARTS_DRAWN:
         raise InputError(
             f"the schematic would have {len(netlist.components):,} parts; the limit is "
@@ -104,7 +104,7 @@ def require_fits(request: Request, netlist: Netlist, placement: str = "auto") ->
         )
 
 
-def require_board_fits(request: Request, netlist: Netlist, width: float, height: float) -> None:
+def _require_board_fits(request: Request, netlist: Netlist, width: float, height: float) -> None:
     if request.maker.takes(width, height):
         return
     parts = len(netlist.components)

@@ -98,7 +98,7 @@ def _make(product: Product, request: Request, progress: Progress) -> _Made:
     """KiCad works in the background from the moment that there is a schematic."""
     caption = Caption(product.name, product.caption_lines())
     with judging(request, caption.stem, progress) as judge:
-        project = draw(product.netlist, caption, request, progress, judge, lambda: product.layout)
+        project = draw(product, caption, request, progress, judge)
         engine = product.options.engine if "spice" in request else "nodal"
         verification = product.verify(
             replace(product.options, engine=engine), wiring=product.wiring, progress=progress

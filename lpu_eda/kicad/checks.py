@@ -11,7 +11,6 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from lpu_eda._support.files import Files, write_files
 from lpu_eda._support.processes import Jobs
-from lpu_eda._support.progress import Progress
 from lpu_eda.kicad.cli import KicadCli
 from lpu_eda.kicad.exported import ExportedPart, differences, export_parts
 from lpu_eda.kicad.fab import exports
@@ -161,25 +160,11 @@ def _without_copper(board: Path) -> Path:
     return board.parent / "bare" / board.name
 
 
-def check_schematic(
-    kicad: KicadCli, project: Path, netlist: Netlist, progress: Progress
-) -> list[Check]:
-    with Jobs(progress) as jobs:
-        steps = KicadSteps(jobs, kicad, project)
-        rules, parts = steps.erc(), steps.parts()
-        return schematic_checks(jobs.result(rules), jobs.result(parts), netlist)
-
-
 def schematic_checks(
     rules: list[Finding], parts: list[ExportedPart], netlist: Netlist
 ) -> list[Check]:
     erc, match = SCHEMATIC_CHECKS
     return [judged(erc, rules), judged(match, differences(netlist, parts))]
-
-
-def check_board(kicad: KicadCli, project: Path, progress: Progress) -> list[Check]:
-    progress("Running KiCad's design rule check")
-    return board_checks(drc_findings(kicad, project.with_suffix(".kicad_pcb")))
 
 
 def board_checks(findings: tuple[list[Finding], list[Finding]]) -> list[Check]:

@@ -6,13 +6,12 @@ from xml.etree import ElementTree
 
 import pytest
 
-from lpu_eda import design_solver
-from lpu_eda._support.progress import silent
-from lpu_eda.kicad.checks import check_board, check_schematic
+from lpu_eda import Options, design_solver
 from lpu_eda.kicad.naming import ZERO_WIDTH_SPACE, Caption
 from lpu_eda.kicad.schematic import draw_schematic
 from lpu_eda.netlist import Wiring
 from tests.designs import TRUSS, drawn, named, write_project
+from tests.kicad.judging import check_board, check_schematic
 
 HOSTILE_NAME = '=<b>"x"& ${TITLE} ~{a} é\\\n(b)\\'
 
@@ -78,12 +77,18 @@ def test_kicads_own_spice_export_gives_the_verified_answer(kicad, tmp_path, name
     assert volts == pytest.approx(wanted, abs=5e-6)
 
 
+def test_the_board_is_drawn_in_the_placement_that_was_asked_for():
+    for placement in ("grid", "packed"):
+        design = design_solver(named("dense2").system, Options(placement=placement))
+        assert drawn(design).layout.placement == placement
+
+
 @pytest.mark.kicad
 def test_a_hostile_name_stays_text(kicad, tmp_path):
     design = design_solver(replace(named("dense2").system, name=HOSTILE_NAME))
     project = write_project(design, tmp_path)
-    checks = check_schematic(kicad, project, design.netlist, silent)
-    checks += check_board(kicad, project, silent)
+    checks = check_schematic(kicad, project, design.netlist)
+    checks += check_board(kicad, project)
     assert [check.findings for check in checks] == [()] * 4
     kicad.run("sch", "export", "svg", "-o", tmp_path, project.with_suffix(".kicad_sch"))
     shown = project.with_suffix(".svg").read_text(encoding="utf-8")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from lpu_eda import Machine, Options, System, design_solver
-from lpu_eda._support.progress import silent
-from lpu_eda.kicad.checks import check_board, check_schematic
+from lpu_eda.build.request import why_never_a_board
 from lpu_eda.system.samples import dense, sparse
 from tests.designs import write_project
+from tests.kicad.judging import check_board, check_schematic
 from tests.stocks import write_list
 
 pytestmark = pytest.mark.kicad
@@ -65,7 +65,7 @@ def random_design(rng, stock):
 def test_a_driven_board_with_two_levels_of_multiplexers(tmp_path, kicad):
     """Its tiles have ports that lie between the router's grid lines."""
     design = design_solver(sparse(14, 0.1), Options(driven=True, placement="packed"))
-    checks = check_board(kicad, write_project(design, tmp_path), silent)
+    checks = check_board(kicad, write_project(design, tmp_path))
     assert [check.findings for check in checks] == [(), ()]
 
 
@@ -76,11 +76,11 @@ def test_a_driven_board_with_two_levels_of_multiplexers(tmp_path, kicad):
 def test_kicad_finds_nothing(seed, tmp_path, kicad):
     rng = np.random.default_rng(seed)
     design = random_design(rng, write_list(tmp_path / "stock.csv"))
-    has_board = design.options.cells != "memristor"
+    has_board = not why_never_a_board(design)
     only, maker = "board" if has_board else "schematic", pick(rng, "jlcpcb", "jlcpcb", "pcbway")
     project = write_project(design, tmp_path, only, maker)
-    checks = check_schematic(kicad, project, design.netlist, silent)
-    checks += check_board(kicad, project, silent) if has_board else []
+    checks = check_schematic(kicad, project, design.netlist)
+    checks += check_board(kicad, project) if has_board else []
     assert [(check.status, check.findings) for check in checks] == [("passed", ())] * (
         2 + 2 * has_board
     )

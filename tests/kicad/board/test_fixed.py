@@ -10,7 +10,7 @@ from lpu_eda.kicad.board.rules import rail_width, width_for_heat
 from lpu_eda.kicad.profiles import fabricator
 from lpu_eda.system.samples import sparse
 from tests.designs import REAL_MATRICES, drawn, named
-from tests.kicad.board.judging import board_findings
+from tests.kicad.judging import board_findings
 
 slow = pytest.mark.slow
 QUICK = "dense1", "dense3", "dense16", "blocks", "preliminary4", "AD712", "LTC2050"

@@ -4,16 +4,14 @@ import numpy as np
 import pytest
 
 from lpu_eda import InputError, Machine, Options, design_solver, load_system
-from lpu_eda._support.progress import silent
 from lpu_eda.kicad.board import board_size, lay_out
 from lpu_eda.kicad.board.packages import package
-from lpu_eda.kicad.checks import check_board, check_schematic
 from lpu_eda.kicad.profiles import fabricator
 from lpu_eda.netlist import mirror_nets, unknown_nets
 from lpu_eda.system.samples import dense
 from tests.designs import named, write_project
-from tests.kicad.board.judging import board_findings
 from tests.kicad.board.patterns import mesh, seeded
+from tests.kicad.judging import board_findings, check_board, check_schematic
 from tests.systems import system
 
 slow = pytest.mark.slow
@@ -23,8 +21,8 @@ REAL = "mesh1e1.mat.txt", "nos4.mtx", "bcsstk03.mtx", "pts5ldd03.mtx", "494_bus.
 
 def findings(kicad, design, folder):
     project = write_project(design, folder)
-    checks = check_schematic(kicad, project, design.netlist, silent)
-    return [f for check in checks + check_board(kicad, project, silent) for f in check.findings]
+    checks = check_schematic(kicad, project, design.netlist)
+    return [f for check in checks + check_board(kicad, project) for f in check.findings]
 
 
 def is_small(design):

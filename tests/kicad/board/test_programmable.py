@@ -4,7 +4,7 @@ import pytest
 
 from lpu_eda import Machine
 from tests.designs import named
-from tests.kicad.board.judging import board_findings
+from tests.kicad.judging import board_findings
 
 pytestmark = pytest.mark.kicad
 SLOW = (

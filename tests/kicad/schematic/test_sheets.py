@@ -5,9 +5,8 @@ import re
 import pytest
 
 from lpu_eda import design_solver, load_system
-from lpu_eda._support.progress import silent
-from lpu_eda.kicad.checks import check_schematic
 from tests.designs import REAL_MATRICES, named, replace_in, write_project
+from tests.kicad.judging import check_schematic
 from tests.kicad.schematic.overlaps import collisions, read_plot
 
 pytestmark = pytest.mark.kicad
@@ -20,7 +19,7 @@ SLOW = (
 
 
 def findings(kicad, project, subject):
-    checks = check_schematic(kicad, project, subject.netlist, silent)
+    checks = check_schematic(kicad, project, subject.netlist)
     return {check.name: check.findings for check in checks if check.status != "passed"}
 
 

@@ -15,7 +15,7 @@ from lpu_eda._support.arrays import Floats
 from lpu_eda.kicad.board.geometry import steps_up
 from lpu_eda.kicad.board.packed.cells import COLUMN, Cell, Pin
 from lpu_eda.kicad.board.packed.rows import BESIDE_TILE, COMB_STRETCH, UNDER_COMB, Row
-from lpu_eda.kicad.board.packed.teeth import Choices, Placed, at_or_after, at_or_before, lined_up
+from lpu_eda.kicad.board.packed.teeth import Choices, Spread, at_or_after, at_or_before, lined_up
 from lpu_eda.kicad.board.packed.trees import Lane, Vertical
 from lpu_eda.kicad.board.sizes import squeezed
 
@@ -56,7 +56,7 @@ class Columns:
         self.in_row, self.in_channel = [0] * len(rows), [0] * (len(rows) + 1)
         self.lefts: dict[Cell, int] = {}
         """Of each tile, and where each comb would like to begin."""
-        self.combs: dict[Cell, Placed] = {}
+        self.combs: dict[Cell, Spread] = {}
         self.count = int(squeezed(COLUMN * (max(map(self._needs, rows, self.trunks)) + 1)) / COLUMN)
         """How many columns the board should have."""
         self.used = 0
@@ -181,12 +181,12 @@ class Columns:
         """Returns the combs for which there is no room, if `stop` is `hard`."""
         choices = {pin: self._choices(index, pin) for comb in combs for pin in comb.pins}
         wishes = {comb: self.lefts[comb] for comb in combs}
-        for count, placed in enumerate(lined_up(wishes, choices, start, stop)):
-            end = steps_up(placed.right, COLUMN)
+        for count, spread in enumerate(lined_up(wishes, choices, start, stop)):
+            end = steps_up(spread.right, COLUMN)
             if hard and end > stop:
                 return combs[count:]
-            self.combs[combs[count]], self.used = placed, max(self.used, end)
-            for pin, tooth in placed.teeth.items():
+            self.combs[combs[count]], self.used = spread, max(self.used, end)
+            for pin, tooth in spread.teeth.items():
                 self._take(self.ports.get(pin) or Vertical(index, 0.0, None, None), tooth.column)
         return []
 

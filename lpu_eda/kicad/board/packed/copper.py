@@ -1,9 +1,12 @@
 """The packed board's copper. Lanes and combs are on the front, and verticals on the back."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from functools import partial
 from itertools import groupby, pairwise
 
+import numpy as np
+
+from lpu_eda._support.arrays import Floats
 from lpu_eda.kicad.board.artwork import Artwork, Contact, Label, Placed
 from lpu_eda.kicad.board.geometry import Point, Pose
 from lpu_eda.kicad.board.packages import package
@@ -13,11 +16,24 @@ from lpu_eda.kicad.board.packed.rows import Row
 from lpu_eda.kicad.board.packed.stacking import Skyline, Stretch, Way, stretches, x_of
 from lpu_eda.kicad.board.packed.teeth import Tooth
 from lpu_eda.kicad.board.packed.trees import Lane, Vertical, width_of
-from lpu_eda.kicad.board.rules import BACK, CLEARANCE, FRONT, SIGNAL, TEXT_LINE, TRACK, VIA
+from lpu_eda.kicad.board.rules import (
+    BACK,
+    CLEARANCE,
+    DRILL,
+    FRONT,
+    SIGNAL,
+    TEXT,
+    TEXT_LINE,
+    TRACK,
+    VIA,
+    text_width,
+)
 
 # Below a comb's top edge: its vias, and the centres of its resistors.
 _VIAS, _RESISTORS = 0.4, 2.075
 _BUS = 0.7
+# A hole this near to the middle line of a name touches its letters.
+_INK, _NUDGE = (TEXT + DRILL) / 2, 0.3
 
 
 class Copper:
@@ -60,7 +76,21 @@ class Copper:
             _draw_lane(own, lane, way)
         for vertical in self.verticals:
             self._draw_verticals(own, vertical, ends)
+        own.labels += self._names(np.array([via.at for via in own.vias]).reshape(-1, 2))
         art.add(own, Pose(left, top))
+
+    def _names(self, holes: Floats) -> Iterator[Label]:
+        """Each below its comb, as near the middle as it can be with no hole in its print."""
+        xs, ys = holes[np.argsort(holes[:, 1], kind="stable")].T
+        for comb, (left, right, _) in self.columns.combs.items():
+            y, half = self.tops[comb] + COMB_HEIGHT + TEXT_LINE / 2, text_width(comb.node) / 2
+            near = xs[slice(*np.searchsorted(ys, [y - _INK, y + _INK]))]
+            steps = max(int(((right - left) / 2 - half) / _NUDGE), 0)
+            places = (left + right) / 2 + _NUDGE * np.array(
+                sorted(range(-steps, steps + 1), key=abs)
+            )
+            spoiled = (abs(places[:, None] - near) < half - _NUDGE / 2).sum(axis=1)
+            yield Label(comb.node, (float(places[spoiled.argmin()]), y))
 
     def _draw_tile(self, art: Artwork, cell: Cell, row: Row) -> dict[Pin, float]:
         """Returns the y at which each pin's vertical ends."""
@@ -77,8 +107,6 @@ class Copper:
 
     def _draw_comb(self, art: Artwork, comb: Cell) -> dict[Pin, float]:
         top, teeth = self.tops[comb], self.columns.combs[comb].teeth
-        middle = sum(self._span(comb)) / 2
-        art.labels.append(Label(comb.node, (middle, top + COMB_HEIGHT + TEXT_LINE / 2)))
         joints = [at for pin, tooth in teeth.items() for at in _draw_tooth(art, pin, tooth, top)]
         if joints:
             y = joints[0][1]

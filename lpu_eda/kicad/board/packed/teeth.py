@@ -4,7 +4,7 @@ A tooth's via may be in any free column above its resistors, so a comb seldom ha
 Lengths are whole tenths of a millimetre, and a set of columns is the bits of an integer.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lpu_eda.kicad.board.packed.cells import COLUMN, Cell, Pin
@@ -36,7 +36,7 @@ class Tooth(NamedTuple):
     """Of its resistors, in millimetres."""
 
 
-class Placed(NamedTuple):
+class Spread(NamedTuple):
     left: float
     right: float
     teeth: dict[Pin, Tooth]
@@ -85,7 +85,7 @@ def _latest(combs: Sequence[Cell], choices: Mapping[Pin, Choices], stop: int) ->
 
 def lined_up(
     wishes: Mapping[Cell, int], choices: Mapping[Pin, Choices], start: int, stop: int
-) -> Iterable[Placed]:
+) -> Iterator[Spread]:
     """`wishes` holds the column at which each comb would begin. The last may pass `stop`."""
     latest, edge, column = _latest(list(wishes), choices, stop), start * _COLUMN, -_APART
     for comb, wish in wishes.items():
@@ -101,7 +101,7 @@ def lined_up(
             teeth[pin], edge = Tooth(column, left * _TICK), left + size.length
         edge += _spare(comb)
         edge += -edge % _GRID
-        yield Placed((lefts[0] - lefts[0] % _GRID) * _TICK, edge * _TICK, teeth)
+        yield Spread((lefts[0] - lefts[0] % _GRID) * _TICK, edge * _TICK, teeth)
 
 
 def _column(choices: Choices, size: _Size, left: int, least: int, latest: int) -> int:
