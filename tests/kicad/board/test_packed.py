@@ -85,6 +85,14 @@ def test_it_is_the_same_every_time_and_names_every_unknown():
     assert on_combs >= {*unknown_nets(20), *mirror_nets(20)}
 
 
+def test_few_names_have_a_hole_in_them():
+    art = lay_out(design_solver(mesh(30), PACKED).netlist, "packed").art
+    holes = np.array([via.at for via in art.vias])
+    names = [label for label in art.labels if not label.upright]
+    spoiled = [(abs(holes - at) < (len(text) / 2, 0.6)).all(axis=1).any() for text, at, *_ in names]
+    assert np.mean(spoiled) < 0.15
+
+
 @pytest.mark.parametrize("placement", ["grid", "packed"])
 def test_bodies_keep_clear_of_the_edge(placement):
     layout = lay_out(named("truss").netlist, placement)

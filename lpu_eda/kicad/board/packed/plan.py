@@ -56,7 +56,7 @@ class _Trial(NamedTuple):
 
 
 def packed_plan(pieces: Pieces, widths: Mapping[str, float]) -> Copper:
-    """Each trial starts from the best so far, and aims at a square board of its area."""
+    """Each trial starts from the best so far, at another width."""
     cells, places = _placed_cells(pieces, widths)
     stock = Stock(cells, widths)
     trials = [_tried(*_shelves(stock, places, _likely_side(stock, places), 1.0, ()), widths, 0)]
