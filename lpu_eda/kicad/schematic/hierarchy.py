@@ -5,16 +5,12 @@ from dataclasses import dataclass
 from itertools import count
 
 from lpu_eda.kicad.naming import stable_uuid
-from lpu_eda.kicad.schematic.items import Child
+from lpu_eda.kicad.schematic.items import Child, Placed
 from lpu_eda.kicad.schematic.sheet import Sheet
 from lpu_eda.netlist import Block, Component
 from lpu_eda.parts.symbols import figures_of
 
 ROOT_UUID = stable_uuid("root")
-
-_MET_EARLY = {
-    ("TMUX4052", role): unit for role, unit in {"entry": 1, "gate": 1, "sign": 1, "fine": 3}.items()
-}
 
 
 @dataclass(frozen=True)
@@ -40,22 +36,18 @@ def child_uuid(parent: Sheet, child: Child) -> str:
     return stable_uuid("sheet", *parent.block.path, child.name)
 
 
-def linked_unit(component: Component) -> int:
-    """The one that its footprint is linked to.
+def linked_unit(sheet: Sheet, component: Component) -> int:
+    """The one that its footprint is linked to: the middle one, unless its sheet names another.
 
-    KiCad links to the greater identifier of the first two units that it meets on a sheet. On our
-    sheets the middle unit is one of those two, but for the chips in `_MET_EARLY` and the quad
-    op-amp of an element circuit inside the array. A test holds KiCad to that.
+    KiCad links to the greater identifier of the first two units that it meets on a sheet, so this
+    must be one of those two. A test holds KiCad to that.
     """
-    if len(component.part.amplifier_units) == 4 and len(component.path) > 1:
-        return 4
-    middle = (len(figures_of(component.part)) + 1) // 2
-    return _MET_EARLY.get((component.part.value[:8], component.role), middle)
+    return sheet.met_first.get(component.role, (len(figures_of(component.part)) + 1) // 2)
 
 
-def symbol_uuid(component: Component, unit: int) -> str:
-    first_digit = "f" if unit == linked_unit(component) else "0"
-    return first_digit + stable_uuid("symbol", component.ref, unit)[1:]
+def symbol_uuid(sheet: Sheet, symbol: Placed) -> str:
+    first_digit = "f" if symbol.unit == linked_unit(sheet, symbol.component) else "0"
+    return first_digit + stable_uuid("symbol", symbol.component.ref, symbol.unit)[1:]
 
 
 def uses_of(root: Sheet, names: tuple[str, ...] = ()) -> list[Use]:

@@ -63,12 +63,12 @@ def _libraries(netlist: Netlist, uses: list[Use]) -> dict[str, str]:
 def _links(uses: list[Use], caption: Caption, fields: Fields) -> dict[str, SymbolLink]:
     return {
         use.members[symbol.component.role].ref: SymbolLink(
-            f"{use.path}/{symbol_uuid(symbol.component, symbol.unit)}",
+            f"{use.path}/{symbol_uuid(use.sheet, symbol)}",
             "/".join(("", *use.names, "")),
             file_name(caption, use.sheet),
             fields[use.members[symbol.component.role].ref],
         )
         for use in uses
         for symbol in use.sheet.symbols
-        if symbol.unit == linked_unit(symbol.component)
+        if symbol.unit == linked_unit(use.sheet, symbol.component)
     }

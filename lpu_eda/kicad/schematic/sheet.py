@@ -43,6 +43,8 @@ class Sheet:
         """A few words for the sheet's symbol."""
         self.notes: list[str] = []
         self.symbols: list[Placed] = []
+        self.met_first: dict[str, int] = {}
+        """By role, a unit that KiCad meets early, where it does not so meet the middle one."""
         self.powers: list[Power] = []
         self.commands: list[Text] = []
         """For SPICE. Unlike other text, they are written as they are."""

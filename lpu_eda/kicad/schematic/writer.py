@@ -151,7 +151,7 @@ class SheetWriter:
 
     def _symbol(self, symbol: Placed) -> ki.SchematicSymbol:
         component, pose = symbol.component, symbol.pose
-        uuid = symbol_uuid(component, symbol.unit)
+        uuid = symbol_uuid(self.sheet, symbol)
         hidden = {"Footprint": footprint_id(component), **self.project.fields[component.ref]}
         origin, style = self._at(symbol.at, 0), effects(hide=True)
         placed = self._instance(component.part.symbol, symbol.at, pose, uuid)

@@ -8,7 +8,11 @@ from lpu_eda.kicad.schematic.geometry import BOTTOM, LEFT, TOP, Point, Xy, text_
 from lpu_eda.kicad.schematic.paper import page_for
 from lpu_eda.kicad.schematic.sheet import Sheet
 from lpu_eda.kicad.schematic.sheets.diagram import draw_index
-from lpu_eda.kicad.schematic.sheets.memristor import memristor_notes, memristor_tiles
+from lpu_eda.kicad.schematic.sheets.memristor import (
+    MEMRISTOR_INDEX_NOTE,
+    memristor_notes,
+    memristor_tiles,
+)
 from lpu_eda.kicad.schematic.sheets.paging import Tile, tiles_of
 from lpu_eda.kicad.schematic.sheets.sparse import draw_sparse_array, is_sparse
 from lpu_eda.kicad.schematic.wiring import bus_of_each
@@ -20,6 +24,10 @@ _NOTES = (
     "All the resistors at (i, j) and (j, i) are in parallel, and make the conductance k(i, j).",
 )
 _SUPPLY_NOTE = "The supply columns feed in b, and the ground row ties nodes to 0 V."
+_INDEX_NOTE = (
+    "Each page holds the resistors from some word lines to some bit lines, and is named after "
+    "the first of each. Empty pages and lines are left out."
+)
 _AROUND_GRID = 20, 15
 _SMALLEST_ROW = 3
 _LARGEST_CELL = 10, 6
@@ -36,10 +44,7 @@ def draw_array(sheet: Sheet) -> None:
     if len(tiles) == 1:
         _draw_tile(sheet, tiles[0], buses)
         return
-    sheet.notes.append(
-        "Each page holds the resistors from some word lines to some bit lines, and is named after "
-        "the first of each. Empty pages and lines are left out."
-    )
+    sheet.notes.append(MEMRISTOR_INDEX_NOTE if layers else _INDEX_NOTE)
     draw_index(sheet, [_page(sheet, tile, buses) for tile in tiles])
 
 

@@ -1,8 +1,7 @@
 """The negative resistance, as a ring: a to b along the top, and b to a along the bottom."""
 
-from lpu_eda.kicad.schematic.geometry import LEFT, RIGHT, Point, Side
+from lpu_eda.kicad.schematic.geometry import BOTTOM, LEFT, RIGHT, Point, Side, text_width
 from lpu_eda.kicad.schematic.sheet import Sheet
-from lpu_eda.kicad.schematic.sheets.column_sums import draw_terms, has_terms
 from lpu_eda.kicad.schematic.sheets.decoupling import amplifier_supplies
 from lpu_eda.kicad.schematic.sheets.stages import (
     follower,
@@ -16,6 +15,13 @@ from lpu_eda.units import quantity
 _HALF_WIDTH = 21
 # What a stack of resistors in parallel takes: in length, and in height for each one more.
 _STACK_LENGTH, _STACK_PITCH = 4, 3
+# Parallel column sums have more resistors than this, which stand in rows below the op-amps.
+_MOST_STACKED = 5
+_ROW_WIDTH, _ROW_LEAD, _ROW_PITCH = 76, 5, 6
+_TERMS_NOTE = (
+    "k is a column sum that is never computed: each entry of the row, b and the tie to ground put "
+    "half their size in parallel, from a drive to its node."
+)
 
 
 def draw_element(sheet: Sheet) -> None:
@@ -38,7 +44,7 @@ def draw_element(sheet: Sheet) -> None:
             f"{network.ref} holds the four matched gain resistors: A is pins 1 and 8, "
             "B is 2 and 7, and so on."
         )
-    terms = 0 if has_terms(sheet) else sum(role.startswith("k_a") for role in sheet.members)
+    terms = 0 if _has_rows(sheet) else len(_terms(sheet, "a"))
     stacked = max(copies - 1, terms - 2, 0)
     half = _HALF_WIDTH + _STACK_LENGTH // 2 * (copies > 1)
     left, right = Point(-half, 7, a), Point(half, 7, b)
@@ -47,18 +53,17 @@ def draw_element(sheet: Sheet) -> None:
     sheet.port(sheet.stub(left, LEFT, 1), LEFT)
     sheet.port(sheet.stub(right, RIGHT, 1), RIGHT)
     amplifier_supplies(sheet, Point(half + 8, 7))
-    if has_terms(sheet):
-        draw_terms(sheet, Point(-half - 4, 25))
+    if _has_rows(sheet):
+        _draw_rows(sheet, Point(-half - 4, 25))
 
 
 def _draw_half(sheet: Sheet, sides: str, nodes: tuple[Point, Point], y: float, flow: Side) -> None:
     (source, driven), far = nodes, sides[1]
     drive = draw_mirror_stage(sheet, sides, nodes, Point(source.x, y), flow)
-    if has_terms(sheet):
+    if _has_rows(sheet):
         sheet.label(drive, flow)
         return
-    roles = [role for role in sheet.members if role.startswith(f"k_{far}")]
-    sheet.wire(parallel(sheet, roles, drive, flow), driven)
+    sheet.wire(parallel(sheet, _terms(sheet, far), drive, flow), driven)
 
 
 def draw_mirror_stage(
@@ -82,3 +87,35 @@ def draw_mirror_stage(
     sheet.wire(stage["+"], stage["+"].towards(flow.opposite, 1).moved(dy=drop), driven)
     sheet.label(stage["OUT"].towards(flow, 2), flow)
     return sheet.stub(stage["OUT"], flow, 8)
+
+
+def _has_rows(sheet: Sheet) -> bool:
+    return len(_terms(sheet, "a")) > _MOST_STACKED
+
+
+def _terms(sheet: Sheet, side: str) -> list[str]:
+    """The resistors that add up to k."""
+    return [role for role in sheet.members if role.startswith(f"k_{side}")]
+
+
+def _draw_rows(sheet: Sheet, corner: Point) -> None:
+    """Labels join each row to its drive above and to its node below."""
+    sheet.notes.append(_TERMS_NOTE)
+    parts = [sheet.members[role] for role in _terms(sheet, "b")]
+    names = (text for part in parts for text in (part.ref, part.part.value))
+    pitch, y = max(map(text_width, names)) // 1 + 3, corner.y
+    abreast = int(_ROW_WIDTH // pitch)
+    for side in "ab":
+        roles = _terms(sheet, side)
+        for first in range(0, len(roles), abreast):
+            _draw_row(sheet, roles[first : first + abreast], side, Point(corner.x, y), pitch)
+            y += _ROW_PITCH
+
+
+def _draw_row(sheet: Sheet, roles: list[str], side: str, at: Point, pitch: float) -> None:
+    drive = at.on(sheet.own(f"drive_{side}"))
+    for index, role in enumerate(roles):
+        top = drive.moved(dx=_ROW_LEAD + index * pitch)
+        foot = sheet.stub(sheet.series(role, sheet.stub(top, BOTTOM, 0.5), BOTTOM), BOTTOM, 0.5)
+    for end in (top, foot):
+        sheet.label(sheet.wire(end, end.at_x(at.x)), RIGHT)

@@ -6,6 +6,10 @@ from lpu_eda.kicad.schematic.sheet import Sheet
 from lpu_eda.kicad.schematic.sheets.paging import Tile, tiles_of
 from lpu_eda.netlist import Component
 
+MEMRISTOR_INDEX_NOTE = (
+    "Each page holds the memristors of one array, or the resistors between mirrors. A large array "
+    "is cut into pages, and empty ones are left out."
+)
 _NOTES = (
     "Each memristor joins a word line (across) to a bit line (down). "
     "Word line i and bit line i are one node, joined at the dot on the diagonal.",

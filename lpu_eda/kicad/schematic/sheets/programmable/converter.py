@@ -29,6 +29,7 @@ def draw_converter(sheet: Sheet) -> None:
     draw_address(sheet, "gate", Point(-30, 33), ports=True)
     sheet.place("gate", Point(-17, 35), MIRRORED, unit=2)
     supply_pins(sheet, "gate", Point(-4, 35))
+    sheet.met_first = {"gate": 1}
     for rail in bypass(sheet, ("bleeder_avdd", "bleeder_avss"), Point(22, 35)):
         sheet.rail(rail)
 

@@ -45,24 +45,22 @@ def switches_of(chip: Placed) -> list[tuple[Point, Point]]:
 
 def draw_bank(sheet: Sheet) -> None:
     params = sheet.block.params
-    bits, outputs, scale = params["bits"], params["outputs"], quantity(params["full_scale"], "S", 4)
+    bits, scale = params["bits"], quantity(params["full_scale"], "S", 4)
     step = quantity(1 / params["ohms"][0], "S", 2)
-    sheet.file = "_".join(("bank", f"{bits}bit", f"{params['full_scale'] * 1e6:g}uS", *outputs))
+    sheet.file = f"bank_{bits}bit_{params['full_scale'] * 1e6:g}uS"
     sheet.title = f"Variable resistor, {bits} bits, {scale}"
     sheet.notes += [
         f"The conductance from a to b is the sum over the closed switches: about code x {step}, "
         f"for a code from 0 to {2**bits - 1}. Bit k of the code closes the switch on tap k.",
         f"{SHIFTING} All switches are open at power-up.",
-        *_output_notes(outputs),
     ]
-    chips = place_registers(sheet, right=28 if outputs else 22)
+    chips = place_registers(sheet, right=22)
     a, b = Point(PORTS_LEFT, _BANK_TOP - 1.5, sheet.own("a")), Point(0, _BANK_TOP, sheet.own("b"))
-    end = chips[-1].at.x + (28 if outputs else 22)
+    end = chips[-1].at.x + 22
     for chip in chips:
         _draw_branches(sheet, chip, a, b.at_x(end))
     sheet.port(a, LEFT, name="a")
     sheet.port(b.at_x(end), RIGHT, name="b")
-    _draw_outputs(sheet, chips[-1], outputs, end)
     if len(chips) == 1:
         supply_pins(sheet, "switch1", Point(end + 12, 10))
     else:
@@ -71,27 +69,24 @@ def draw_bank(sheet: Sheet) -> None:
 
 def _draw_branches(sheet: Sheet, chip: Placed, a: Point, b: Point) -> None:
     for source, drain in switches_of(chip):
-        if source.net == a.net and (name := sheet.name_of(drain.net)).startswith("tap"):
-            sheet.wire(source, a.at_x(source.x - 2), a)
-            sheet.label(drain.moved(dx=1))
-            far = sheet.series(name.replace("tap", "bit"), sheet.stub(drain, RIGHT, 6), RIGHT)
-            sheet.wire(far, b.at_x(far.x + 3), b)
+        sheet.wire(source, a.at_x(source.x - 2), a)
+        sheet.label(drain.moved(dx=1))
+        role = sheet.name_of(drain.net).replace("tap", "bit")
+        far = sheet.series(role, sheet.stub(drain, RIGHT, 6), RIGHT)
+        sheet.wire(far, b.at_x(far.x + 3), b)
 
 
 def draw_control_bits(sheet: Sheet) -> None:
     outputs = sheet.block.params["outputs"]
     sheet.file = "_".join(("control", *outputs))
     sheet.title = f"Control bits: {', '.join(outputs)}"
-    sheet.notes += [*_output_notes(outputs), SHIFTING]
+    sheet.notes += [
+        f"A closed switch pulls {' or '.join(outputs)} high. At power-up the level is low.",
+        SHIFTING,
+    ]
     (chip,) = place_registers(sheet, right=28)
     _draw_outputs(sheet, chip, outputs, 28)
     supply_pins(sheet, "switch1", Point(40, 10))
-
-
-def _output_notes(outputs: Sequence[str]) -> list[str]:
-    if not outputs:
-        return []
-    return [f"A closed switch pulls {' or '.join(outputs)} high. At power-up the level is low."]
 
 
 def _draw_outputs(sheet: Sheet, chip: Placed, outputs: Sequence[str], end: float) -> None:

@@ -1,6 +1,6 @@
 """The circuits round switches: element circuit, RHS switch circuit and current sensing."""
 
-from lpu_eda.kicad.schematic.geometry import BOTTOM, LEFT, MIRRORED, RIGHT, TOP, Point, Side
+from lpu_eda.kicad.schematic.geometry import BOTTOM, LEFT, MIRRORED, RIGHT, TOP, Point, Pose, Side
 from lpu_eda.kicad.schematic.items import Child
 from lpu_eda.kicad.schematic.sheet import Sheet
 from lpu_eda.kicad.schematic.sheets.decoupling import supply_pins, supply_row
@@ -46,11 +46,14 @@ def draw_element_circuit(sheet: Sheet) -> None:
     control_box(sheet, sheet.inner("control"), Point(-11, 39))
     draw_address(sheet, "entry", Point(15, 41))
     supply_row(sheet, ("amp1", "entry", "sw3"), Point(27, 43))
+    # A sheet that is exported alone has no footprints of ours to link.
+    is_alone = len(sheet.block.path) == 1
+    sheet.met_first = {"entry": 1} if is_alone else {"entry": 1, "amp1": 4}
 
 
 def _draw_entry(sheet: Sheet, half: str, inner: Point, side: Side) -> Point:
     """Returns the place on the node's wire that the banks join."""
-    unit, pose = "AB".index(half) + 1, MIRRORED._replace(mirrored=side is LEFT)
+    unit, pose = "AB".index(half) + 1, Pose(mirrored=side is LEFT)
     switch = sheet.place("entry", inner.towards(side, 6), pose, unit)
     sheet.wire(switch[f"D{half}"], inner)
     sheet.label(inner.moved(dy=5.5), TOP)
@@ -101,6 +104,7 @@ def draw_rhs_switch(sheet: Sheet) -> None:
         sheet.notes.append("A second multiplexer switches the two lowest bits, on0 and on1.")
         _draw_fine_branches(sheet, far, node)
     supply_row(sheet, [role for role in ("sign", "fine") if role in sheet.members], Point(6, 38))
+    sheet.met_first = {"sign": 1, "fine": 3}
 
 
 def _draw_sign(sheet: Sheet) -> Point:
