@@ -39,8 +39,8 @@ class FeedbackPlan:
     supply resistor up to this conductance, which is the same thing to the row."""
 
 
-def feedback_solver(plan: FeedbackPlan, rails: Rails) -> list[Net]:
-    """Array, op-amps, supply nodes and power entry. Returns the nets of the unknowns."""
+def _wire(plan: FeedbackPlan, rails: Rails) -> None:
+    """Array, op-amps, supply nodes and power entry."""
     channels = [_channel_nets(index) for index in range(len(plan.currents))]
     names = [POSITIVE_SUPPLY, NEGATIVE_SUPPLY, *(net for c in channels for net in c.values())]
     nets = {name: skidl.Net(name, circuit=rails.circuit) for name in names}
@@ -52,14 +52,13 @@ def feedback_solver(plan: FeedbackPlan, rails: Rails) -> list[Net]:
     with block(rails.circuit, "feedback_array", _ARRAY, {}) as inside:
         for role, part, row, far in _cells(plan):
             inside.between(role, part, nets[row], rails.ground if far == GROUND else nets[far])
-    return [nets[channel["output"]] for channel in channels]
 
 
 def feedback_netlist(plan: FeedbackPlan) -> Netlist:
     """SKiDL wires the solver for the first unknown, and the rest is copied."""
     with private_circuit() as circuit:
         corner = replace(plan, matrix=plan.matrix[:1, :1], currents=plan.currents[:1])
-        feedback_solver(corner, Rails.create(circuit))
+        _wire(corner, Rails.create(circuit))
         wired = freeze(circuit, rail_levels(opamps.rail_volts(plan.opamp)))
     (first,) = wired.blocks_of("feedback_channel")
     blocks, components = list(wired.blocks), list(wired.without("feedback_array").components)

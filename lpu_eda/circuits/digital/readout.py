@@ -129,7 +129,6 @@ def converter(
         }
         for pin, rail in supplies.items():
             pins[pin] = add_slow_supply(inside, pin.lower(), rail, rails.ground)
-            inside.between(f"adc_{pin.lower()}", catalogue.part("100n"), pins[pin], rails.ground)
         inside.add("adc", catalogue.part("ADS1220"), pins)
         for pin in ("AVDD", "AVSS"):
             bleeder = plain_resistor(BLEEDER_OHMS)
@@ -141,11 +140,12 @@ def converter(
 
 
 def add_slow_supply(into: BlockBuilder, name: str, rail: Net, ground: Net) -> Net:
-    """The net `NAME_slow`, behind `NAME_series` and `NAME_reservoir`, for a converter's supply."""
+    """The net `NAME_slow`, behind a resistor and with two capacitors, for a converter's supply."""
     slow = into.net(f"{name}_slow")
     slow.drive = skidl.POWER
     into.between(f"{name}_series", plain_resistor(_RAMP_OHMS), rail, slow)
     into.between(f"{name}_reservoir", catalogue.part("10u"), slow, ground)
+    into.between(f"adc_{name}", catalogue.part("100n"), slow, ground)
     return slow
 
 

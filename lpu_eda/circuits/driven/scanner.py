@@ -91,7 +91,6 @@ def _converter(inputs: Pair, bus: PicoBus, rails: UsbRails) -> None:
         pins |= dict.fromkeys(("CLK", "DGND", "AVSS"), rails.ground)
         for pin in ("AVDD", "DVDD"):
             pins[pin] = add_slow_supply(inside, pin.lower(), rails.logic, rails.ground)
-            inside.between(f"adc_{pin.lower()}", catalogue.part("100n"), pins[pin], rails.ground)
         inside.add("adc", catalogue.part("ADS1220"), pins)
         inside.between("plus_series", plain_resistor(FILTER_OHMS), inputs[0], plus)
         inside.between("minus_series", plain_resistor(FILTER_OHMS), inputs[1], minus)
