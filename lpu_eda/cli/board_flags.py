@@ -58,8 +58,8 @@ class BoardFlags:
 
 def spare_inputs(output: Path, folder: Path, *given: str | None) -> None:
     """Refuses an output file that is one of the command's inputs, or describes the board."""
-    stored = ("board.json", "netlist.json", "design.json", "report.json", "selftest.json")
-    for name in [str(folder / name) for name in stored] + [name for name in given if name]:
+    stems = "board", "netlist", "design", "report", "selftest", "selftest-simulated", ".lpu-eda"
+    for name in [str(folder / f"{stem}.json") for stem in stems] + [name for name in given if name]:
         try:
             same = output.samefile(name)
         except (OSError, ValueError):

@@ -1,8 +1,8 @@
 """Flags that `build`, `verify` and `programmable` share. An absent flag keeps the default."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from lpu_eda.cli.groups import BOARD, CIRCUIT, COMMON, SIMULATION, flag
 
@@ -117,10 +117,6 @@ class DesignFlags:
     seed: Annotated[
         int | None, flag("NUMBER", "Monte Carlo seed (default 0).", heading=SIMULATION)
     ] = None
-
-    def given(self) -> dict[str, Any]:
-        """The fields of `Options` that were set on the command line."""
-        return {k: v for k, v in asdict(self).items() if v is not None and v is not False}
 
 
 @dataclass

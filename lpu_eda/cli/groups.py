@@ -2,13 +2,15 @@
 
 import inspect
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import asdict, fields, is_dataclass
 from functools import wraps
 from typing import Any
 
 import typer
 from typer.core import TyperCommand
+
+from lpu_eda.errors import InputError
 
 COMMON = "Common options"
 READING = "Reading A and b"
@@ -27,6 +29,17 @@ def flag(metavar: str | None, text: str, *names: str, heading: str | None = None
     return typer.Option(
         *names, metavar=metavar, help=text, show_default=False, rich_help_panel=heading
     )
+
+
+def given_flags(group: Any) -> dict[str, Any]:
+    """The fields of a group that were set on the command line."""
+    return {k: v for k, v in asdict(group).items() if v is not None and v is not False}
+
+
+def require_only(flags: Iterable[str], allowed: Collection[str], where: str) -> None:
+    for name in flags:
+        if name not in allowed:
+            raise InputError(f"--{name.replace('_', '-')} does not apply {where}")
 
 
 def add_command(app: typer.Typer, command: Callable[..., None], *examples: str) -> None:

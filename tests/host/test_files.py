@@ -74,3 +74,12 @@ def test_a_damaged_programming_file_is_named(tmp_path, path, value, message):
     edit(file, path, value)
     with pytest.raises(InputError, match=message):
         Board.simulate(machine).read(file)
+
+
+@pytest.mark.parametrize("name", ["board.json", "selftest-simulated.json", ".lpu-eda.json"])
+def test_a_programming_file_replaces_none_of_the_boards_own(cli, tmp_path, name):
+    write_files(tmp_path, {name: "{}", **named("programmable2").files()})
+    before = (tmp_path / name).read_bytes()
+    code, _, err = cli("program", tmp_path, "[4 1; 1 3]", "-o", tmp_path / name)
+    assert code == 2 and "own inputs" in err
+    assert (tmp_path / name).read_bytes() == before

@@ -1,14 +1,14 @@
 """`lpu-eda block`."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from lpu_eda.cli.design_flags import DesignFlags
-from lpu_eda.cli.groups import CIRCUIT, add_command, flag
+from lpu_eda.cli.groups import CIRCUIT, add_command, flag, given_flags, require_only
 from lpu_eda.cli.input_flags import InputFlags
 from lpu_eda.errors import InputError
 
@@ -72,15 +72,15 @@ def block(
     kind = kind.lower().replace("_", "-")
     require_choice("NAME", kind, tuple(_FLAGS))
     if matrix is None:
-        given = _given(asdict(size)) | _given(asdict(source)) | choices.given()
+        given = given_flags(size) | given_flags(source) | given_flags(choices)
         given.pop("name", None)
-        _require_only(given, _FLAGS[kind], f"to {kind}" + " without A" * (kind == "crosspoint"))
+        require_only(given, _FLAGS[kind], f"to {kind}" + " without A" * (kind == "crosspoint"))
         netlist = _netlist(kind, given)
     elif kind == "crosspoint":
         from lpu_eda import Options, design_solver
 
-        _require_only(_given(asdict(size)), (), "beside A")
-        netlist = design_solver(source.load(matrix), Options(**choices.given())).netlist
+        require_only(given_flags(size), (), "beside A")
+        netlist = design_solver(source.load(matrix), Options(**given_flags(choices))).netlist
     else:
         raise InputError(f"{kind} takes no matrix; got {matrix!r}")
     top = next(b for b in netlist.blocks if kind != "crosspoint" or b.path == ("array",))
@@ -91,16 +91,6 @@ def block(
     print(f"Power     {', '.join(done.rails) or 'none'}")
     for table in done.unlisted:
         print(f"To do     add the library lpu_eda to your {table}, in KiCad's library manager")
-
-
-def _given(flags: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in flags.items() if value is not None and value is not False}
-
-
-def _require_only(flags: Collection[str], allowed: Collection[str], where: str) -> None:
-    for key in flags:
-        if key not in allowed:
-            raise InputError(f"--{key.replace('_', '-')} does not apply {where}")
 
 
 def _netlist(kind: str, given: Mapping[str, Any]) -> "Netlist":

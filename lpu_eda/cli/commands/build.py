@@ -13,7 +13,7 @@ from lpu_eda.cli.design_flags import (
     Placement,
     StockFile,
 )
-from lpu_eda.cli.groups import add_command
+from lpu_eda.cli.groups import add_command, given_flags
 from lpu_eda.cli.input_flags import InputFlags
 from lpu_eda.cli.results import finish
 from lpu_eda.cli.terminal import progress_display
@@ -42,7 +42,7 @@ def build(
     """Make the schematic, board and report for one system."""
     from lpu_eda.options import Options
 
-    options = Options(**choices.given())
+    options = Options(**given_flags(choices))
     system = source.load(matrix)
 
     from lpu_eda.design.fixed import design_solver

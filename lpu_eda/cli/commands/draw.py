@@ -2,17 +2,15 @@
 
 import inspect
 import sys
-from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
 from lpu_eda.cli.design_flags import DesignFlags
-from lpu_eda.cli.groups import GroupedHelp, flag, with_flag_groups
+from lpu_eda.cli.groups import GroupedHelp, flag, given_flags, require_only, with_flag_groups
 from lpu_eda.cli.input_flags import InputFlags
-from lpu_eda.errors import InputError
 from lpu_eda.figures.catalogue import catalogue, figure_name
 
 if TYPE_CHECKING:
@@ -64,21 +62,21 @@ def draw(
     picture_format(output)
     function = getattr(figures, name.replace("-", "_"))
     parameters = inspect.signature(function).parameters
-    given = {key: value for key, value in asdict(looks).items() if value is not None}
-    _require_only(given, parameters, f"to {name}")
+    given = given_flags(looks)
+    require_only(given, parameters, f"to {name}")
 
     size = parameters["subject"].default if n is None else n
-    options = {"design": catalogue()[name].get("design", "proposed"), **choices.given()}
+    options = {"design": catalogue()[name].get("design", "proposed"), **given_flags(choices)}
     subject: Subject = size
     if matrix is not None:
-        _require_only(_set(n=n is not None, programmable=programmable, mvm=mvm), (), "beside A")
+        require_only(_set(n=n is not None, programmable=programmable, mvm=mvm), (), "beside A")
         subject = _design(matrix, source, options)
     elif programmable:
-        _require_only([*_set(**asdict(source)), *options], _MACHINE_FLAGS, "to --programmable")
+        require_only([*given_flags(source), *options], _MACHINE_FLAGS, "to --programmable")
         subject = _machine(size, mvm or looks.mode == "mvm", options)
     else:
-        flags = [*_set(**asdict(source), mvm=mvm, row=looks.row), *choices.given()]
-        _require_only(flags, (), "without A or --programmable")
+        flags = [*given_flags(source), *_set(mvm=mvm, row=looks.row), *given_flags(choices)]
+        require_only(flags, (), "without A or --programmable")
     function(subject, **given).save(output)
     if matrix is not None:
         print(f"Read      {cast('Design', subject).system.reading}", file=sys.stderr)
@@ -87,12 +85,6 @@ def draw(
 
 def _set(**flags: object) -> list[str]:
     return [name for name, value in flags.items() if value]
-
-
-def _require_only(flags: Collection[str], allowed: Collection[str], where: str) -> None:
-    for name in flags:
-        if name not in allowed:
-            raise InputError(f"--{name.replace('_', '-')} does not apply {where}")
 
 
 def _design(matrix: str, source: InputFlags, options: dict[str, Any]) -> "Subject":

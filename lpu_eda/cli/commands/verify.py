@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from lpu_eda.cli.design_flags import DesignFlags
-from lpu_eda.cli.groups import BOARD, COMMON, add_command, flag
+from lpu_eda.cli.groups import BOARD, COMMON, add_command, flag, given_flags
 from lpu_eda.cli.input_flags import InputFlags
 from lpu_eda.cli.results import finish
 from lpu_eda.cli.terminal import progress_display
@@ -55,7 +55,7 @@ def verify(
 def _verify_system(matrix: str, source: InputFlags, choices: DesignFlags) -> dict[str, Any]:
     from lpu_eda.options import Options
 
-    options = Options(**choices.given())
+    options = Options(**given_flags(choices))
     system = source.load(matrix)
 
     from lpu_eda.build.steps import verify_design
@@ -76,5 +76,5 @@ def _verify_project(
     if order.force and not order.export:
         raise InputError("--force applies to --export only")
     with progress_display() as progress:
-        found = recheck_project(Path(folder), choices.given(), progress, **asdict(order))
+        found = recheck_project(Path(folder), given_flags(choices), progress, **asdict(order))
     return recheck_record(found.verification, found.checks, found.written), found.folder
