@@ -1,1 +1,1 @@
-"""The host of a programmable board: its description, programming, driver and refinement."""
+"""What talks to a board: programming, drivers, simulated boards, solving and the self-test."""

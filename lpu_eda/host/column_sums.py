@@ -8,6 +8,7 @@ import numpy as np
 from lpu_eda._support.arrays import Floats
 from lpu_eda.errors import InputError
 from lpu_eda.host.mapping import Mapping
+from lpu_eda.host.multiply import crossings
 from lpu_eda.host.setting import NODE_LIMIT_VOLTS, Setting, choose
 from lpu_eda.host.transport import BoardError
 from lpu_eda.options import require_choice
@@ -38,9 +39,7 @@ def calibrated(mapping: Mapping, probe: Probe) -> Mapping:
     cells = _cells(mapping)
     if not any(choice.code for choice in cells.choices):
         return mapping
-    table = np.zeros((len(board.nodes),) * 2)
-    for choice in cells.choices:
-        table[board.node_of[choice.cell.a], board.node_of[choice.cell.b]] += choice.achieved
+    table = crossings(board, cells.choices)
     outputs = {sense.word: sense.output for sense in board.senses}
     nets = [*board.nodes, *(outputs[node] for node in board.nodes)]
     words, sensed = probe(_with_ones(cells, table), nets).reshape(2, -1)

@@ -14,7 +14,7 @@ from lpu_eda.units import counted
 
 # Over 20 time constants of an input filter behind the weakest node that 8 bits can hold.
 SETTLE_S = 0.02
-_MARKER = bytes.fromhex("a5c3961e")
+MARKER = bytes.fromhex("a5c3961e")
 
 
 class ChainError(BoardError):
@@ -22,7 +22,7 @@ class ChainError(BoardError):
 
     def __init__(self, echo: bytes, chips: int) -> None:
         super().__init__(_diagnosis(echo, chips))
-        self.is_of_another_length = echo.find(_MARKER) not in (-1, chips)
+        self.is_of_another_length = bool(other_length(echo, chips, "chip"))
 
 
 class Driver:
@@ -88,19 +88,25 @@ class Driver:
         if frame == self._latched:
             return
         self._latched = b""
-        echo = self.transport.transfer("chain", _MARKER + frame + frame)
-        if self._checks_echo and echo[len(frame) :] != _MARKER + frame:
+        echo = self.transport.transfer("chain", MARKER + frame + frame)
+        if self._checks_echo and echo[len(frame) :] != MARKER + frame:
             raise ChainError(echo, len(frame))
         self._latched = frame
 
 
+def other_length(echo: bytes, length: int, noun: str) -> str:
+    """The complaint, if the marker has come back through another number of chips."""
+    if (place := echo.find(MARKER)) in (-1, length):
+        return ""
+    return (
+        f"the chain has {counted(place, noun)}, and board.json describes {length}; "
+        "is this the folder of that board?"
+    )
+
+
 def _diagnosis(echo: bytes, chips: int) -> str:
-    place = echo.find(_MARKER)
-    if place not in (-1, chips):
-        return (
-            f"the chain has {counted(place, 'chip')}, and board.json describes {chips}; "
-            "is this the folder of that board?"
-        )
+    if wrong := other_length(echo, chips, "chip"):
+        return wrong
     if len(set(echo[1:])) == 1:
         return (
             f"nothing comes back from the chain (every byte reads {echo[-1]:02x}); check the "

@@ -1,5 +1,6 @@
 """A times v on the full array: v on the word lines, and the bit lines' currents sensed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,12 +25,6 @@ class Multiplication:
         nets = [output_of[node] for node in board.nodes]
         return [nets[row :: board.n] for row in range(len(self.units_per_volt))]
 
-    @property
-    def predicted(self) -> Floats:
-        """A v with the rounding of this setting, and nominal parts."""
-        volts = self.setting.volts()
-        return self.units_per_volt * [(volts[y] - volts[yn]) / 2 for y, yn in self.outputs]
-
 
 def plan_product(board: Description, matrix: Floats, vector: Floats) -> Multiplication:
     """Each row of A has a scale of its own, since each has its own amplifiers."""
@@ -42,7 +37,7 @@ def plan_product(board: Description, matrix: Floats, vector: Floats) -> Multipli
     entries = siemens * np.block([[entries, -entries], [-entries, entries]])
 
     choices = [choose(board, c, entries[board.node_of[c.b], board.node_of[c.a]]) for c in banks]
-    cells = _siemens(board, choices)
+    cells = crossings(board, choices)
     levels = np.pad(vector / vector_size, (0, board.n - len(vector)))
     levels = np.concatenate([levels, -levels])
     # The switch between a bit line and its amplifier lets the line rise a little.
@@ -54,8 +49,8 @@ def plan_product(board: Description, matrix: Floats, vector: Floats) -> Multipli
     return Multiplication(Setting(board, (*choices, *drives), mvm=True), gains)
 
 
-def _siemens(board: Description, choices: list[Choice]) -> Floats:
-    """A row for each word line, and a column for each bit line."""
+def crossings(board: Description, choices: Iterable[Choice]) -> Floats:
+    """The siemens of the full array: a row for each word line, and a column for each bit line."""
     cells = np.zeros((len(board.nodes),) * 2)
     for choice in choices:
         cells[board.node_of[choice.cell.a], board.node_of[choice.cell.b]] += choice.achieved

@@ -83,8 +83,8 @@ class SerialLink:
 
 def _cause(error: Exception) -> str:
     """pyserial wraps the system's own words in a sentence that repeats them."""
-    if "lock" in str(error):
+    if "exclusively lock port" in str(error):
         return "another program is using it"
-    if "configure" in str(error):
+    if "Could not configure port" in str(error):
         return "it is not a serial port"
     return os.strerror(number) if (number := getattr(error, "errno", None)) else str(error)

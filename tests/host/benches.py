@@ -12,6 +12,12 @@ def random_system(n, seed, condition=100):
     return with_random_solution(random_matrix(n, rng, 1, condition), rng, "random")
 
 
+def predicted_product(plan):
+    """A v with the rounding of this plan, and nominal parts."""
+    volts = plan.setting.volts()
+    return plan.units_per_volt * [(volts[y] - volts[yn]) / 2 for y, yn in plan.outputs]
+
+
 def switched(machine, frame, netlist=None):
     """The analog circuit that these bytes leave, with nominal parts."""
     board = SimulatedBoard(netlist or machine.netlist, seed=None)

@@ -20,7 +20,7 @@ from lpu_eda.sim.flatten import flatten
 from lpu_eda.sim.spice import SpiceModel
 from lpu_eda.system.system import relative_error
 from tests.designs import named, write_project
-from tests.host.benches import in_ngspice, random_system, switched
+from tests.host.benches import in_ngspice, predicted_product, random_system, switched
 
 pytestmark = pytest.mark.ngspice
 METER_SIEMENS = 1e-3
@@ -133,5 +133,5 @@ def test_the_product_is_as_predicted(seed):
     plan = plan_product(machine.description, matrix, vector)
     volts = in_ngspice(machine, plan.setting.frame, [net for two in plan.outputs for net in two])
     product = plan.units_per_volt * (volts[::2] - volts[1::2]) / 2
-    assert relative_error(product, plan.predicted) < 1e-4
+    assert relative_error(product, predicted_product(plan)) < 1e-4
     assert product == pytest.approx(matrix @ vector, abs=np.abs(vector).sum() / 2**8)

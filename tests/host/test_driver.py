@@ -13,7 +13,7 @@ from lpu_eda.host.setting import Setting, choose
 from lpu_eda.host.simulated.board import SimulatedBoard
 from lpu_eda.host.solving.traffic import Metered
 from tests.designs import named
-from tests.host.benches import random_system
+from tests.host.benches import predicted_product, random_system
 
 
 def loaded(machine, setting, seed=None):
@@ -105,4 +105,4 @@ def test_the_power_by_hand():
 
 def test_a_product_allows_for_the_switch_on_each_bit_line():
     plan = plan_product(named("mvm3").description, np.ones((3, 3)), np.ones(3))
-    assert plan.predicted == pytest.approx([3, 3, 3], rel=0.0015)
+    assert predicted_product(plan) == pytest.approx([3, 3, 3], rel=0.0015)

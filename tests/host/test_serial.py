@@ -10,6 +10,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import serial
 
 from lpu_eda import Board, ToolError
 from lpu_eda._support.files import write_files
@@ -166,3 +167,24 @@ def test_a_fault_on_the_line_is_a_clear_error(pico, fault, message):
         pico.tamper, link.time_limit = fault or pico.unplug, 1.0
         with pytest.raises(ToolError, match=message):
             link.transfer("chain", b"\x01\x02")
+
+
+@pytest.mark.parametrize("name", ["clock", "configured"])
+def test_a_missing_port_is_called_missing_whatever_its_name(tmp_path, name):
+    with pytest.raises(ToolError, match="No such file"):
+        SerialLink(str(tmp_path / name))
+
+
+def test_a_plain_file_is_no_port(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(ToolError, match="it is not a serial port"):
+        SerialLink(str(tmp_path / "file"))
+
+
+def test_a_port_that_is_taken():
+    ends = os.openpty()
+    name = os.ttyname(ends[1])
+    with serial.Serial(name, exclusive=True), pytest.raises(ToolError, match="another program"):
+        SerialLink(name)
+    for end in ends:
+        os.close(end)

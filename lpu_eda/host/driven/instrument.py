@@ -5,18 +5,16 @@ import numpy as np
 from lpu_eda.circuits.driven.values import LOGIC_VOLTS
 from lpu_eda.host.ads1220 import Converter
 from lpu_eda.host.driven.inverse import RATE, Codes, DrivenInverse
+from lpu_eda.host.driver import MARKER, other_length
 from lpu_eda.host.solving.traffic import Metered
 from lpu_eda.host.transport import BoardError
 from lpu_eda.storage.driven import DrivenDescription
-from lpu_eda.units import counted
-
-_MARKER = bytes.fromhex("a5c3961e")
 
 
 class Instrument:
     def __init__(self, board: DrivenDescription, transport: Metered) -> None:
         self.board, self.transport = board, transport
-        self.system, self.watts = board.system, board.watts
+        self.system = board.system
         self._adc = Converter(transport, "the ADC", LOGIC_VOLTS)
         self._channels = [row.channel for row in board.rows]
         self._farthest_first = np.argsort(self._channels)[::-1]
@@ -40,8 +38,8 @@ class Instrument:
         """The frame goes out twice, so that the first copy comes back through every register."""
         frame = codes[self._farthest_first].astype(np.uint8).tobytes()
         frame += bytes(self.board.address_bytes)
-        echo = self.transport.transfer("drive", _MARKER + frame + frame)
-        if echo[len(frame) :] != _MARKER + frame:
+        echo = self.transport.transfer("drive", MARKER + frame + frame)
+        if echo[len(frame) :] != MARKER + frame:
             raise BoardError(_diagnosis(echo, len(frame)))
 
     def read(self, unknown: int, gain: int) -> float:
@@ -53,12 +51,8 @@ class Instrument:
 
 
 def _diagnosis(echo: bytes, registers: int) -> str:
-    place = echo.find(_MARKER)
-    if place not in (-1, registers):
-        return (
-            f"the chain has {counted(place, 'register')}, and board.json describes {registers}; "
-            "is this the folder of that board?"
-        )
+    if wrong := other_length(echo, registers, "register"):
+        return wrong
     if len(set(echo)) == 1:
         return (
             f"nothing comes back from the chain (every byte reads {echo[0]:02x}); check that the "

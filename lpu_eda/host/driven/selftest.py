@@ -26,14 +26,14 @@ _Outcome = tuple[Literal["pass", "fail"], str, tuple[str, ...]]
 
 
 def driven_checks(
-    board: DrivenDescription, transport: Transport, netlist: Netlist | None = None
+    board: DrivenDescription, transport: Transport, netlist: Netlist
 ) -> Iterator[Finding]:
-    """Ends at the first failure. `netlist` adds the parts to look at."""
+    """Ends at the first failure. `netlist` gives the parts to look at."""
     for finding in _findings(Instrument(board, Metered(transport)), netlist):
         yield replace(finding, detail=f"{finding.detail.rstrip('.')}.")
 
 
-def _findings(instrument: Instrument, netlist: Netlist | None) -> Iterator[Finding]:
+def _findings(instrument: Instrument, netlist: Netlist) -> Iterator[Finding]:
     board, check = instrument.board, "chain"
     try:
         instrument.rest()
@@ -52,7 +52,7 @@ def _findings(instrument: Instrument, netlist: Netlist | None) -> Iterator[Findi
 
 
 class _Tests:
-    def __init__(self, inverse: DrivenInverse, netlist: Netlist | None) -> None:
+    def __init__(self, inverse: DrivenInverse, netlist: Netlist) -> None:
         self.inverse, self.board, self.netlist = inverse, inverse.board, netlist
 
     def rest(self) -> _Outcome:
@@ -132,7 +132,7 @@ class _Tests:
 
     def _parts(self, rows: Sequence[int], *, between: bool = False) -> tuple[str, ...]:
         """On the nodes of any of these unknowns, or `between` all of them."""
-        if self.netlist is None or not rows:
+        if not rows:
             return ()
         nets = self.netlist.nets
         each = [{ref for s in ("x", "xn") for ref, _ in nets.get(f"{s}{k + 1}", ())} for k in rows]
@@ -141,8 +141,6 @@ class _Tests:
         return tuple(part.ref for part in parts if not between or part.part.kind == "resistor")
 
     def _channel(self, row: int, *roles: str) -> tuple[str, ...]:
-        if self.netlist is None:
-            return ()
         blocks = [
             b for b in self.netlist.blocks_of("drive_channel") if b.ports["node"] == f"x{row + 1}"
         ]
