@@ -1,6 +1,6 @@
 """What the studies' plots share. A dot is one system, a line their statistic, a cross ngspice."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 from typing import Any
 
@@ -15,10 +15,12 @@ from lpu_eda.studies.study import NGSPICE, NODAL, Row
 MICRO, PERCENT = 1e6, 100.0
 SIZE_LABEL, TIME_LABEL = "Unknowns $n$", "Time from the step (µs)"
 PAPER_LINE: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 0.9}
-ERROR_AND_SETTLING = {
-    "error": "Error (%)",
-    "error_random_offsets": "Error (%)",
-    "settling_s": "Time (µs)",
+Panels = Mapping[str, tuple[str, str]]
+"""For each column that is plotted, its panel's title and the label of its axis."""
+ERROR_AND_SETTLING: Panels = {
+    "error": ("No offsets", "Error (%)"),
+    "error_random_offsets": ("Independent offsets", "Error (%)"),
+    "settling_s": ("Settling to 1%", "Time (µs)"),
 }
 _ROW_INCHES = 2.2
 _ROUNDING = 1e-5
@@ -101,23 +103,24 @@ def add_legend(figure: Figure, columns: int = 6) -> Figure:
     return figure
 
 
-def error_and_settling(
+def comparison(
     rows: Sequence[Row],
-    x: str,
     by: str,
     labels: dict[Any, str],
     kind: str,
+    shown: Panels = ERROR_AND_SETTLING,
+    *,
+    x: str = "n",
     x_label: str = SIZE_LABEL,
-) -> tuple[Figure, list[Axes]]:
-    """Errors without and with offsets, and settling, with a series for each value of `by`."""
-    titles = "No offsets", "Independent offsets", "Settling to 1%"
-    figure, every = panels(*titles, columns=3)
-    for axes, (y, y_label) in zip(every, ERROR_AND_SETTLING.items(), strict=True):
+) -> Figure:
+    """Panels side by side, each with a series for each value of `by`."""
+    figure, every = panels(*(title for title, _ in shown.values()), columns=len(shown))
+    for axes, (y, (_, y_label)) in zip(every, shown.items(), strict=True):
         for index, (value, label) in enumerate(labels.items()):
             trend(axes, where(rows, **{by: value}), x, y, kind=kind, index=index, label=label)
         log_x(axes, column(rows, x), x_label)
         log_y(axes, y_label)
-    return figure, every
+    return figure
 
 
 def _factor(name: str) -> float:

@@ -33,11 +33,11 @@ def summarise(tables: Tables) -> list[Row]:
 def plot(tables: Tables) -> Figure:
     rows = [row for row in tables["points"] if row["beta"]]
     labels = {n: f"$n$ = {n}, mean" for n in _SIZES}
-    figure, every = charts.error_and_settling(rows, "beta", "n", labels, "mean", r"$\beta$")
+    figure = charts.comparison(rows, "n", labels, "mean", x="beta", x_label=r"$\beta$")
     for index, n in enumerate(_SIZES):
         minimal = where(tables["summary"], n=n, beta=None, engine=NODAL)
         style = {**charts.PAPER_LINE, "color": series(index)["color"]}
-        for axes, name in zip(every, charts.ERROR_AND_SETTLING, strict=True):
+        for axes, name in zip(figure.axes, charts.ERROR_AND_SETTLING, strict=True):
             for level in charts.scaled(minimal, f"mean_{name}"):
                 axes.axhline(level, **style, label=f"$n$ = {n}, minimal $D$")
     return charts.add_legend(figure)

@@ -10,7 +10,7 @@ from lpu_eda.sim.results import Target
 from lpu_eda.studies import charts
 from lpu_eda.studies.bench import SIMULATORS_OPAMP, Bench
 from lpu_eda.studies.matrices import random_system
-from lpu_eda.studies.rows import column, summarise_runs, where
+from lpu_eda.studies.rows import summarise_runs
 from lpu_eda.studies.study import NODAL, Case, Extent, Row, Study, Tables
 
 _PANELS = {
@@ -53,15 +53,8 @@ def summarise(tables: Tables) -> list[Row]:
 
 
 def plot(tables: Tables) -> Figure:
-    rows = tables["points"]
-    figure, every = charts.panels(*(title for title, _ in _PANELS.values()), columns=3)
-    for axes, (y, (_, y_label)) in zip(every, _PANELS.items(), strict=True):
-        for index, way in enumerate(COLUMN_SUMS):
-            own, label = where(rows, way=way), f"{way}, mean"
-            charts.trend(axes, own, "n", y, kind="mean", index=index, label=label)
-        charts.log_x(axes, column(rows, "n"))
-        charts.log_y(axes, y_label)
-    return charts.add_legend(figure)
+    labels = {way: f"{way}, mean" for way in COLUMN_SUMS}
+    return charts.add_legend(charts.comparison(tables["points"], "way", labels, "mean", _PANELS))
 
 
 _SHOWN = "way", "n", "engine", "mean_resistors", "mean_opamps", "mean_settling_s", "mean_error"

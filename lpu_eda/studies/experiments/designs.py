@@ -43,8 +43,7 @@ def summarise(tables: Tables) -> list[Row]:
 
 def plot(tables: Tables) -> Figure:
     rows = where(tables["points"], element=BARE)
-    figure, _ = charts.error_and_settling(rows, "n", "design", _LABELS, "median")
-    return charts.add_legend(figure)
+    return charts.add_legend(charts.comparison(rows, "design", _LABELS, "median"))
 
 
 def plot_elements(tables: Tables) -> Figure:

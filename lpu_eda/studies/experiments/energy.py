@@ -7,7 +7,7 @@ from lpu_eda.sim.operating import power_drawn
 from lpu_eda.studies import charts
 from lpu_eda.studies.bench import FEEDBACK, Bench
 from lpu_eda.studies.matrices import random_system
-from lpu_eda.studies.rows import column, grouped, statistics, where, with_ratio
+from lpu_eda.studies.rows import grouped, statistics, with_ratio
 from lpu_eda.studies.study import NODAL, Case, Extent, Row, Study, Tables
 
 _LABELS = {
@@ -57,14 +57,7 @@ def summarise(tables: Tables) -> list[Row]:
 
 
 def plot(tables: Tables) -> Figure:
-    rows = tables["points"]
-    figure, every = charts.panels(*(title for title, _ in _PANELS.values()), columns=3)
-    for axes, (y, (_, y_label)) in zip(every, _PANELS.items(), strict=True):
-        for index, (design, label) in enumerate(_LABELS.items()):
-            own = where(rows, design=design)
-            charts.trend(axes, own, "n", y, kind="median", index=index, label=label)
-        charts.log_x(axes, column(rows, "n"))
-        charts.log_y(axes, y_label)
+    figure = charts.comparison(tables["points"], "design", _LABELS, "median", _PANELS)
     return charts.add_legend(figure)
 
 

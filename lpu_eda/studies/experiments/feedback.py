@@ -43,8 +43,7 @@ def summarise(tables: Tables) -> list[Row]:
 
 
 def plot(tables: Tables) -> Figure:
-    figure, _ = charts.error_and_settling(tables["points"], "n", "design", _LABELS, "mean")
-    return charts.add_legend(figure)
+    return charts.add_legend(charts.comparison(tables["points"], "design", _LABELS, "mean"))
 
 
 _SHOWN = "design", "n", "engine", "systems", "mean_settling_s", "times_slower", "mean_error"

@@ -6,7 +6,7 @@ from lpu_eda.sim.nodal import NodalModel
 from lpu_eda.studies import charts
 from lpu_eda.studies.bench import PAPERS_OPAMP, SIMULATORS_OPAMP, Bench
 from lpu_eda.studies.matrices import random_system
-from lpu_eda.studies.rows import column, summarise_runs, where, with_ratio
+from lpu_eda.studies.rows import summarise_runs, with_ratio
 from lpu_eda.studies.study import NODAL, Case, Extent, Row, Study, Tables
 
 _PARTS = PAPERS_OPAMP, "LTC2050", "LTC6268"
@@ -44,21 +44,17 @@ def summarise(tables: Tables) -> list[Row]:
 
 def plot(tables: Tables) -> Figure:
     labels = {opamp: f"{opamp}, 90th percentile" for opamp in _PARTS}
-    figure, _ = charts.error_and_settling(tables["points"], "n", "opamp", labels, "p90")
-    return charts.add_legend(figure)
+    return charts.add_legend(charts.comparison(tables["points"], "opamp", labels, "p90"))
 
 
 def plot_models(tables: Tables) -> Figure:
     """As the paper's simulator has them, where all copies share the model's offset."""
-    rows, panels = tables["points"], {"error_equal_offsets": "Error (%)", "settling_s": "Time (µs)"}
-    figure, every = charts.panels("With the model's own offset", "Settling to 1%")
-    for axes, (y, y_label) in zip(every, panels.items(), strict=True):
-        for index, opamp in enumerate(_MODELS):
-            own, label = where(rows, opamp=opamp), f"{opamp}, 90th percentile"
-            charts.trend(axes, own, "n", y, kind="p90", index=index, label=label)
-        charts.log_x(axes, column(rows, "n"))
-        charts.log_y(axes, y_label)
-    return charts.add_legend(figure)
+    labels = {opamp: f"{opamp}, 90th percentile" for opamp in _MODELS}
+    shown = {
+        "error_equal_offsets": ("With the model's own offset", "Error (%)"),
+        "settling_s": ("Settling to 1%", "Time (µs)"),
+    }
+    return charts.add_legend(charts.comparison(tables["points"], "opamp", labels, "p90", shown))
 
 
 _PLOTS = {"": plot, "ltspice": plot_models}
