@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -12,6 +11,8 @@ from typing import NamedTuple, TypeVar
 from lpu_eda.errors import InputError
 from lpu_eda.parts.offer import Offer
 from lpu_eda.readers.formats.text import decoded
+from lpu_eda.readers.limits import require_file_size
+from lpu_eda.readers.numeric.numerals import Percent
 
 COLUMNS = (
     *("lcsc", "mpn", "manufacturer", "package", "ohms"),
@@ -29,7 +30,6 @@ _OTHER_NAMES = {
 _NAMES = {name: name for name in COLUMNS} | {
     other: name for name, others in _OTHER_NAMES.items() for other in others
 }
-_MOST_BYTES = 100_000_000
 _HEADING_WITHIN = 30
 _EMPTY = ("", "-", "–", "—", "n/a", "na", "#n/a", "none", "null", "nan")
 # A spreadsheet's errors, such as #REF!, are no comments.
@@ -50,8 +50,7 @@ class _Row(NamedTuple):
 
 def read_offers(file: Path) -> list[Offer]:
     try:
-        if file.stat().st_size > _MOST_BYTES:
-            raise InputError(f"it is larger than {_MOST_BYTES // 10**6} MB")
+        require_file_size(file.stat().st_size)
         return _Table(*_find_table(file.read_bytes())).offers()
     except OSError as error:
         raise InputError(f"cannot read the stock list {file}: {error.strerror}") from None
@@ -81,23 +80,27 @@ def _readings(data: bytes) -> Iterator[tuple[str, Iterator[tuple[int, list[str]]
 
 
 def _sheets(data: bytes) -> list[list[list[str]]]:
-    import openpyxl
+    from lpu_eda.readers.formats.packed import archive_members
+    from lpu_eda.readers.formats.xlsx import sheet_values
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [[list(map(_cell_text, row)) for row in sheet.rows] for sheet in book.worksheets]
-    # openpyxl lets through whatever its parsers raise.
-    except Exception:
-        raise InputError("it is no .xlsx workbook that can be read; save it as CSV") from None
+        sheets = sheet_values(archive_members(data) or {}).values()
+    except InputError as error:
+        raise InputError(f"{error}; save it as CSV") from None
+    return list(map(_rectangle, sheets))
 
 
-def _cell_text(cell: object) -> str:
-    value = getattr(cell, "value", None)
+def _rectangle(rows: list[list[object]]) -> list[list[str]]:
+    """A column of remarks needs no heading."""
+    width = max(map(len, rows), default=0)
+    return [list(map(_cell_text, row)) + [""] * (width - len(row)) for row in rows]
+
+
+def _cell_text(value: object) -> str:
     if not isinstance(value, float):
         return "" if value is None else str(value)
     # With an exponent, no digit can be taken for a group of thousands.
-    return f"{100 * value:.12e}%" if "%" in getattr(cell, "number_format", "") else f"{value:.12e}"
+    return f"{100 * value:.12e}%" if isinstance(value, Percent) else f"{value:.12e}"
 
 
 def _column(heading: str) -> str | None:

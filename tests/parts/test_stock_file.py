@@ -5,6 +5,8 @@ from lpu_eda.errors import InputError
 from lpu_eda.parts.offer import base_number
 from lpu_eda.parts.stock import stock_of
 from lpu_eda.parts.stock_file import read_offers
+from lpu_eda.readers.formats.packed import archive_members, stored_zip
+from tests.readers.writers import workbook
 
 DRAWER = [(4700, 0.001, 1200), (1e6, 0.01, 30)]
 
@@ -42,6 +44,22 @@ def test_a_workbook_with_percent_cells(tmp_path):
     assert read(tmp_path, (tmp_path / "drawer.xlsx").read_bytes()) == DRAWER
 
 
+def test_a_percent_sign_that_is_only_printed_does_not_scale(tmp_path):
+    def with_sign(book):
+        book.active["B2"].number_format = book.active["B3"].number_format = '0.0"%"'
+
+    rows = [("Ohms", "Tolerance", "Stock"), (4700, 0.1, 1200), (1e6, 1, 30, "a remark")]
+    assert read(tmp_path, workbook(rows, with_sign)) == DRAWER
+
+
+def test_a_workbook_that_understates_its_extent_loses_no_row(tmp_path):
+    members = archive_members(workbook([("Ohms", "Tolerance", "Stock"), *DRAWER]))
+    sheet = "xl/worksheets/sheet1.xml"
+    assert b'"A1:C3"' in members[sheet]
+    members[sheet] = members[sheet].replace(b'"A1:C3"', b'"A1:C2"')
+    assert read(tmp_path, stored_zip(members).getvalue()) == DRAWER
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -71,8 +89,9 @@ def test_bins_add_up_and_only_the_boards_size_counts(tmp_path):
     file = tmp_path / "list.csv"
     rows = "1k,1%,3,603", "1k,1%,3,0603", "2k,1%,5,", "3k,1%,99,0805", "4k,0.1%,6,0603"
     file.write_text("\n".join(["ohms,tolerance,stock,package", *rows]))
-    assert stock_of(file).resistor_values(0.01, count=3) == (1e3, 4e3)
-    assert stock_of(file).resistor_values(0.001) == (4e3,)
+    stock, values = stock_of(file), (1e3, 2e3, 3e3, 4e3)
+    assert [ohms for ohms in values if stock.resistor(ohms, 0.01, count=3)] == [1e3, 4e3]
+    assert [ohms for ohms in values if stock.resistor(ohms, 0.001)] == [4e3]
     file.write_text("ohms,tolerance,stock,package\n3k,1%,99,0805")
     with pytest.raises(InputError, match="no resistor in stock in the board's size, 0603"):
         stock_of(file)

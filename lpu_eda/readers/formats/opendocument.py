@@ -4,7 +4,8 @@ from typing import Any
 from xml.parsers import expat
 
 from lpu_eda.errors import InputError
-from lpu_eda.readers.formats.workbook import MOST_CELLS, sheet_candidates
+from lpu_eda.readers.formats.workbook import sheet_candidates
+from lpu_eda.readers.formats.xlsx import MOST_CELLS
 from lpu_eda.readers.found import Candidate, Wanted, damage_reported
 from lpu_eda.readers.limits import MAX_MEMBERS, MAX_TABLE_ROWS, require_count
 from lpu_eda.readers.numeric.numerals import Percent
