@@ -1,5 +1,6 @@
 """Ordinary files give what a clean one gives."""
 
+import bz2
 import json
 
 import pytest
@@ -38,6 +39,7 @@ def test_encodings_and_line_ends(tmp_path, text, line_end, encoding):
 
 SAVED = {
     "decimal commas": SEMICOLONS,
+    "the fastest bzip2": bz2.compress(CSV.encode(), 1),
     "a sep line": "sep=;\n" + SEMICOLONS,
     "quoted cells": "\n".join(",".join(f'"{v}"' for v in row) for row in A),
     "a title and comments": "Stiffness, 2026\n# in N/m\n" + CSV + "# end\n",

@@ -15,7 +15,7 @@ from lpu_eda.readers.limits import MAX_MEMBERS, require_count, require_unpacked_
 
 _OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
 _CHUNK = 1 << 20
