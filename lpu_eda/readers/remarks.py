@@ -42,10 +42,23 @@ _CODE = _any_of(
     r"^\w+ ?= ?(?!\\left|\\begin|[\w.]*(?:array|matrix)\b)[^\s\[(].*(?:\[\W*$|\\begin)",  # K = k [
     r"^\w+[(\[][\d, :]+[)\]] ?[-+*/]?=|^\w+ ?[-+*/]=",  # K(1,1) = 5
     r"^[\])}]+ ?\.?['*/^+-]|[\d.] ?(?:\\begin|\\left|\[$)",  # ] / 2
-    # A thousand or its like, but not in `1000 days`.
-    rf"(?<![\w.,])(?:{_POWER}"
-    rf"|(?<!= )(?!100\b|0?[.,]0?1\b){_ROUND}(?![- ]?[^\W\d]{{3}}))",
 )
+# A thousand or its like, but not in `1000 days`.
+_ROUND_NUMBER = _any_of(
+    rf"(?<![\w.,])(?:{_POWER}|(?<!= )(?!100\b|0?[.,]0?1\b){_ROUND}(?![- ]?[^\W\d]{{3}}))"
+)
+_VALUE = r"\d+(?:[.,]\d+)?(?:e[-+]?\d+)?"
+# A comma may have been taken as a separator, so a clause also begins after a number.
+_CLAUSE = r"(?:^|(?<=[,;:(\d])|(?<=\bat)|(?<=\bfor)) ?\b"
+_STATE = r"(?:time|frequency|temperature)"
+# The conditions of a run, whose numbers may be round and are no factors.
+_CONDITION = _any_of(
+    rf"{_CLAUSE}(?:dt|time ?step|iterations?|[ar]?tol|tolerance|residual(?= ?=))[ :=]+{_VALUE}",
+    rf"{_CLAUSE}(?:{_STATE} ?= ?{_VALUE}|t ?= ?{_VALUE} ?s\b)",
+    rf"\bat {_VALUE} ?(?-i:[mµμun]?s|[kMG]?Hz|K|°C|rpm)\b",
+)
+# Above a list, this may instead be the heading and the unit of its numbers.
+_STATE_OR_UNIT = _any_of(rf"{_CLAUSE}{_STATE}[ :]+{_VALUE}")
 _PERCENT = _any_of(r"(?<![\d%])(?<!\d )[%‰](?!%)|\b(?:per ?cent|pct\b|prozent)")
 # What has numbers or signs in it, and is harmless.
 _PLAIN = _any_of(
@@ -92,15 +105,20 @@ class UnaccountedError(InputError):
 
 
 def require_harmless(
-    text: str, place: str, *, comment: bool = False, percent: bool = False
+    text: str, place: str, *, comment: bool = False, percent: bool = False, matrix: bool = False
 ) -> None:
-    """For a title, a footer or a heading. With `percent`, the numbers have their own % signs."""
+    """For a title, a footer or a heading.
+
+    With `percent`, the numbers have their own % signs. With `matrix`, they are not a mere list.
+    """
     text = " ".join(text[: 10 * _LONGEST].split())
-    plain = _without_series(_PLAIN.sub("", _DATE.sub("", _UNIT_WORDS.sub(r"\1", text)))).strip()
-    plain = plain[:_LONGEST]
+    plain = _plain(text)
     if _CUT.search(text) or (_ELLIPSIS.search(text) and not _WORD.search(text)):
         raise UnaccountedError(f"{place} has {quoted(text)}: {CUT}")
-    if _SCALED.search(plain) or (not comment and _CODE.search(plain)):
+    unexplained = _CONDITION.sub(" ", _STATE_OR_UNIT.sub(" ", text) if matrix else text)
+    if _SCALED.search(plain) or (
+        not comment and (_CODE.search(plain) or _ROUND_NUMBER.search(_plain(unexplained)))
+    ):
         raise _factor_error(text, place)
     if not comment or "=" not in plain or not _WORD.search(plain.partition("=")[2]):
         require_label(text, place, percent, plain)
@@ -128,10 +146,11 @@ def _factor_error(text: str, place: str) -> UnaccountedError:
     )
 
 
-def _without_series(text: str) -> str:
-    """`x1 x2 ... x100` and `Factor 1, Factor 2` are names."""
+def _plain(text: str) -> str:
+    """Without what is harmless. `x1 x2 ... x100` and `Factor 1, Factor 2` are names."""
+    text = _PLAIN.sub("", _DATE.sub("", _UNIT_WORDS.sub(r"\1", text)))
     numbers = {re.sub(r"\D", "", name) for name in _COUNTED.findall(text)}
-    return _COUNTED.sub("", text) if len(numbers) > 1 else text
+    return (_COUNTED.sub("name", text) if len(numbers) > 1 else text).strip()[:_LONGEST]
 
 
 def has_words(text: str) -> bool:

@@ -26,6 +26,7 @@ TITLES = (
         "*** K ***",
         "Page 1 of 100",
     ),
+    *("dt=1e-3", "Tolerance 1e-9", "Response at 1000 Hz", "Run 2, time = 1e-3 s", "95% confidence"),
 )
 FACTORS = (
     *("1.0e+03 *", "10^3 ×", "10³ ×", "x 1000", "(×1e3)", "values in thousands", "Scale: 1000"),
@@ -96,6 +97,37 @@ def test_titles_and_footers_are_skipped(tmp_path, title):
     assert np.array_equal(load(tmp_path, f"{title}\n{CSV}{title}\n").matrix, A)
 
 
+@pytest.mark.parametrize("title", ["Time 1e-3 s", "12,500 samples", "1,5 mm plate", "3 3 matrix"])
+def test_titles_that_only_a_matrix_makes_plain(tmp_path, title):
+    text = ROWS if title.endswith("matrix") else CSV
+    assert np.array_equal(load(tmp_path, f"{title}\n{text}").matrix, A)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "95% confidence\n2\n-3.5\n7\n",
+        "Iteration 1000\n2\n-3.5\n7\n",
+        "200% wind\n-350% snow\n700% dead\n",
+        "I(x^2),(Intercept),x1*x2\n2,-3.5,7\n",
+    ],
+)
+def test_text_with_numbers_beside_b(tmp_path, text):
+    assert load(tmp_path, CSV, text).rhs == pytest.approx(B)
+
+
+@pytest.mark.parametrize("title", ["Stiffness 1e3 N/m", "Time in 1e-3 s", "dt = 1e-3, units 1e3"])
+def test_a_round_number_that_is_no_condition_is_refused(tmp_path, title):
+    with pytest.raises(InputError, match="may be a factor"):
+        load(tmp_path, f"{title}\n{CSV}")
+
+
+@pytest.mark.parametrize("stray", ["5 6 abc", "1.5 2.5 abc", "5;6;abc", "4kN,1kN,2kN"])
+def test_a_stray_row_is_no_title(tmp_path, stray):
+    with pytest.raises(InputError, match="line 1"):
+        load(tmp_path, f"{stray}\n{CSV}")
+
+
 @pytest.mark.parametrize(
     ("text", "factor"),
     [
@@ -130,6 +162,8 @@ def test_what_is_understood(tmp_path, text, factor):
         (CSV, "2 kN\n-3500\n7 kN\n", "line 2 has no unit"),
         (CSV, "Return (%)\n2\n-3.5\n7\n", "line 1 .*percent"),
         (CSV, "2 % Oil\n-3.5 % Gas\n7 % Coal\n", "line 1.*percent sign or begin a comment"),
+        (CSV, "Time 1e-3 s\n2\n-3.5\n7\n", "line 1 .*factor"),
+        (CSV, "95% confidence\n2\n-3.5\n", "b has 2 entries"),
         (CSV, "[1] 2 -3.5\n[9] 7\n", "line 2 does not go on"),
         (json.dumps({"K": A.tolist(), "F": [1, 2]}), None, "b has 2 entries"),
     ],

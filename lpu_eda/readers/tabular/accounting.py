@@ -9,7 +9,7 @@ import numpy as np
 from lpu_eda.readers import remarks
 from lpu_eda.readers.found import quoted
 from lpu_eda.readers.limits import MAX_MEMBERS, MAX_N, require_count
-from lpu_eda.readers.numeric.numerals import Percent
+from lpu_eda.readers.numeric.numerals import Percent, is_number
 from lpu_eda.readers.remarks import UnaccountedError
 from lpu_eda.readers.tabular.frame import data_rows, is_total
 from lpu_eda.readers.tabular.grid import Grid, Kind
@@ -18,6 +18,9 @@ _OPERATOR = re.compile(r"(?:.*[\s=\d])?[x×*·/÷]|times|=? ?-")
 _SETTING = re.compile(r"\w+ ?= [-+.\de]+(?: \S+)?")
 _AMOUNT = re.compile(r"(?<![^\s,;])([$€£]?)[-+]?[\d.]+ ?([^\d\s,;]*)(?![^\s,;])")
 _ASSIGNED = re.compile(r"\w+ ?=")
+_NUMBER = r"[-+−]?\d*\.?\d+(?:[eE][-+]?\d+)?"
+# One comma alone may be a decimal mark.
+_TWO_NUMBERS = re.compile(rf"{_NUMBER}(?:[,;]?\s+|;){_NUMBER}(?![^\s,;])|{_NUMBER},{_NUMBER},")
 # More rows than this cannot be A or b, unless they are triplets, which seldom have text.
 _MOST_ROWS = MAX_N + 10
 _MOST_CELLS = 8 * _MOST_ROWS
@@ -88,22 +91,35 @@ def _require_caption(grid: Grid, row: int, rows: np.ndarray, percent: bool) -> N
     # Headings such as `Russell 1000` are names, like the words of a comment.
     cells = grid.cells[row, grid.is_text[row]]
     names = len(cells) > 1 and not grid.is_value[row].any() and any(" " in each for each in cells)
-    remarks.require_harmless(
-        text, place, comment=comment or (names and "=" not in text), percent=percent
-    )
+    width = int(grid.is_value[rows[0]].sum())
+    plain = comment or (names and "=" not in text)
+    matrix = min(len(rows), grid.is_value[rows[-1]].sum()) > 1
+    remarks.require_harmless(text, place, comment=plain, percent=percent, matrix=matrix)
     if comment or is_total(text.partition(" ")[0]):
         return
-    kinds, width = grid.kinds[row], int(grid.is_value[rows[0]].sum())
+    kinds = grid.kinds[row]
     numeric = int(((kinds == Kind.GARBLED) | (kinds == Kind.NUMBER)).sum())
     # The nearest row above may be a heading such as `1Y, 2Y, 5Y`.
     heading = row < rows[0] and not grid.is_value[row].any() and _are_names(grid, row)
     wordless = numeric and not remarks.has_words(text) and not re.fullmatch(r"\w+ ?=? \S+", text)
-    wordless = wordless or (numeric and kinds[kinds > Kind.EMPTY][0] > Kind.TEXT and width == 1)
-    if not heading and wordless and re.search(r"\d", text) and not _is_size_or_date(text):
+    entry = numeric and kinds[kinds > Kind.EMPTY][0] > Kind.TEXT and width == 1
+    # Among plain numbers, `95% confidence` is no entry with its label.
+    rate = isinstance(grid.cells[row, kinds > Kind.EMPTY][0], Percent) and not percent
+    wordless = wordless or (entry and not (rate and row < rows[0]))
+    unread = not heading and wordless and re.search(r"\d", text)
+    if (unread or _begins_as_row(grid, row, len(rows))) and not _is_size_or_date(text):
         raise UnaccountedError(
             f"{place}, {quoted(text)}, looks like more numbers, but cannot be read as a row. "
             "Correct it, or begin it with # if it is a comment"
         )
+
+
+def _begins_as_row(grid: Grid, row: int, size: int) -> bool:
+    """With two numbers that are not a year, a group of thousands or the table's own size."""
+    cells = grid.cells[row, grid.kinds[row] > Kind.EMPTY][:2]
+    begins = sum(map(is_number, cells)) == 2 or _TWO_NUMBERS.match(str(cells[0]))
+    harmless = rf"(?:19|20)\d\d\b|\d\d? (?:0|\d{{3}}) [^\W\d]{{4}}|{size} {size}\b"
+    return bool(begins) and not re.match(harmless, grid.line(row))
 
 
 def _are_names(grid: Grid, row: int) -> bool:

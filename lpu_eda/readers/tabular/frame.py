@@ -8,6 +8,7 @@ import numpy as np
 from lpu_eda.errors import InputError
 from lpu_eda.readers.found import Labels, quoted
 from lpu_eda.readers.matching import key, only_count
+from lpu_eda.readers.numeric.numerals import Percent
 from lpu_eda.readers.tabular.grid import Grid, Kind
 
 _TOTAL = re.compile(r"(grand |row |column )?(totals?|sum|summe|gesamt|somme|Σ)\W*", re.IGNORECASE)
@@ -155,6 +156,8 @@ def _is_caption(grid: Grid, rows: np.ndarray, end: int, typical: int) -> bool:
         return False
     if end == -1 and _TOTAL.fullmatch(grid.cells[row, texts.argmax()]):
         return True
+    if end == 0 and _is_percent_title(grid, rows):
+        return True
     if row == typical:
         return False
     own, usual = grid.is_value[row].sum(), grid.is_value[typical].sum()
@@ -164,6 +167,15 @@ def _is_caption(grid: Grid, rows: np.ndarray, end: int, typical: int) -> bool:
     between = slice(*sorted((row, typical)))
     headed = (grid.is_text[between].any(axis=1) & ~grid.is_value[between].any(axis=1)).any()
     return bool(own < usual and (headed or _is_short(grid, rows, row, typical)))
+
+
+def _is_percent_title(grid: Grid, rows: np.ndarray) -> bool:
+    """`95% confidence`, above numbers that have neither a % sign nor words."""
+    first, *others = grid.cells[rows[0], grid.kinds[rows[0]] > Kind.EMPTY]
+    if not isinstance(first, Percent) or not all(isinstance(cell, str) for cell in others):
+        return False
+    rest = grid.take(rows[1:])
+    return not rest.is_text.any() and not any(isinstance(cell, Percent) for cell in rest.cells.flat)
 
 
 def _is_short(grid: Grid, rows: np.ndarray, row: int, typical: int) -> bool:
