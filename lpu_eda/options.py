@@ -19,6 +19,7 @@ DESIGNS = ("proposed", "preliminary")
 ENGINES = ("auto", "nodal")
 PLACEMENTS = ("auto", "grid", "packed")
 SCALINGS = ("auto", "none", "diagonal")
+FILE_OPTIONS = ("device", "opamp_model", "stock")
 
 
 class _DefaultText(str):
@@ -78,7 +79,7 @@ class Options:
             if self.is_given(name) and (name != "beta" or self.beta is not None)
         }
         plain |= {name: as_switch(_flag(name), getattr(self, name)) for name in _SWITCHES}
-        for name in _FILES:
+        for name in FILE_OPTIONS:
             if (file := getattr(self, name)) is not None:
                 plain[name] = as_path(_flag(name), file)
         plain["tighten"] = _references(self.tighten)
@@ -95,7 +96,7 @@ class Options:
     def as_record(self) -> dict[str, Any]:
         """A file goes by its name alone, as its folder means nothing on another computer."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return values | {name: values[name].name for name in _FILES if values[name]}
+        return values | {name: values[name].name for name in FILE_OPTIONS if values[name]}
 
 
 _CHOICES = {
@@ -117,7 +118,6 @@ _NUMBERS: dict[str, tuple[Any, float, float]] = {
     "tolerance": (float, 0, 1),
 }
 _SWITCHES = ("driven", "exact", "optimize")
-_FILES = ("device", "opamp_model", "stock")
 
 
 def _flag(name: str) -> str:
@@ -126,9 +126,9 @@ def _flag(name: str) -> str:
 
 def _references(given: object) -> tuple[str, ...]:
     names = given.replace(",", " ").split() if isinstance(given, str) else given
-    if not isinstance(names, Iterable):
-        raise InputError(f"--tighten takes references such as R1,R2; got {given!r}")
     wanted = "--tighten takes references such as R1,R2"
+    if not isinstance(names, Iterable):
+        raise InputError(f"{wanted}; got {given!r}")
     return tuple(require_type(name, str, wanted).upper() for name in names)
 
 

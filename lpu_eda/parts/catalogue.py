@@ -5,26 +5,25 @@ from functools import cache
 from typing import Any
 
 from lpu_eda._support.resources import LIBRARIES, read_toml
-from lpu_eda.parts.part import Part, Pin, pins_from_table
-
-_FOLDER = LIBRARIES / "parts"
+from lpu_eda.errors import LpuError
+from lpu_eda.parts.part import Part, Pin
 
 
 @cache
-def entries(section: str) -> Mapping[str, Any]:
-    """One top-level table, gathered from every file."""
+def entries(section: str, folder: str = "parts") -> Mapping[str, Any]:
+    """One top-level table, gathered from every file in a folder of `libraries/`."""
     gathered: dict[str, Any] = {}
-    for file in sorted(_FOLDER.glob("*.toml")):
+    for file in sorted((LIBRARIES / folder).glob("*.toml")):
         table = read_toml(file).get(section, {})
         if twice := sorted(gathered.keys() & table.keys()):
-            raise ValueError(f"{file.name} defines {section}.{twice[0]}, and so does another file")
+            raise LpuError(f"{file.name} defines {section}.{twice[0]}, and so does another file")
         gathered |= table
     return gathered
 
 
 @cache
 def pinout(symbol: str) -> tuple[Pin, ...]:
-    return pins_from_table(entries("pinout")[symbol]["pins"])
+    return tuple(Pin(str(number), *rest) for number, *rest in entries("pinout")[symbol]["pins"])
 
 
 @cache

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +50,3 @@ class Part:
     @property
     def amplifier_units(self) -> list[int]:
         return sorted(pin.unit for pin in self.pins if pin.name == "+")
-
-
-def pins_from_table(rows: list[list[Any]]) -> tuple[Pin, ...]:
-    return tuple(Pin(str(number), *rest) for number, *rest in rows)

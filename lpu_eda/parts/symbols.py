@@ -6,8 +6,8 @@ from enum import Enum
 from functools import cache
 from typing import Any, NamedTuple
 
-from lpu_eda._support.resources import LIBRARIES, read_toml
 from lpu_eda.errors import LpuError
+from lpu_eda.parts import catalogue
 from lpu_eda.parts.part import Part, Pin
 
 Outline = Sequence[Sequence[float]]
@@ -60,17 +60,6 @@ class Figure:
 
 
 @cache
-def _table(section: str) -> Mapping[str, Any]:
-    table: dict[str, Any] = {}
-    for file in sorted((LIBRARIES / "symbols").glob("*.toml")):
-        entries = read_toml(file).get(section, {})
-        if twice := sorted(table.keys() & entries.keys()):
-            raise LpuError(f"{file.name} defines the {section} {twice[0]}, as another file does")
-        table |= entries
-    return table
-
-
-@cache
 def figure(name: str) -> Figure:
     entry = _entry(name)
     if "width" in entry:
@@ -84,7 +73,7 @@ def figure(name: str) -> Figure:
 
 
 def _entry(name: str) -> dict[str, Any]:
-    entry = dict(_table("figure")[name])
+    entry = dict(catalogue.entries("figure", "symbols")[name])
     return _entry(entry.pop("like")) | entry if "like" in entry else entry
 
 
@@ -100,9 +89,10 @@ def figures_of(part: Part) -> list[Figure]:
     """One for each unit."""
     if part.kind == "header" and "columns" in part.facts:
         return [_header(int(part.facts["columns"]), int(part.facts["rows"]))]
-    if part.symbol not in _table("symbol"):
+    symbols = catalogue.entries("symbol", "symbols")
+    if part.symbol not in symbols:
         raise LpuError(f"libraries/symbols has no symbol {part.symbol}, which {part.value} needs")
-    return [figure(name) for name in _table("symbol")[part.symbol]]
+    return [figure(name) for name in symbols[part.symbol]]
 
 
 def pins_of(part: Part, unit: int) -> list[Pin]:

@@ -75,14 +75,12 @@ def load_operands(
     vector: Any = None,
     *,
     pick: str | None = None,
-    pick_rhs: str | None = None,
     layout: str | None = None,
     decimal: str | None = None,
-    mirror: bool = False,
 ) -> System:
     """A and a vector to multiply it by, as `matrix` and `rhs`. A need only be square."""
-    wanted = Wanted(layout=layout, decimal=decimal, general=True, mirror=mirror)
-    system = _read(matrix, vector, wanted, pick, pick_rhs)[0]
+    wanted = Wanted(layout=layout, decimal=decimal, general=True)
+    system = _read(matrix, vector, wanted, pick, None)[0]
     if system.matrix.shape != (system.n, system.n):
         raise InputError(f"A must be square, and is {shape_text(system.matrix.shape)}")
     return system

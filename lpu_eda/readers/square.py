@@ -5,17 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from lpu_eda._support.arrays import Floats
 from lpu_eda.errors import InputError
-from lpu_eda.readers.found import (
-    Found,
-    Wanted,
-    quoted,
-)
+from lpu_eda.readers.found import Found, Wanted, quoted
 from lpu_eda.readers.limits import shape_text
 from lpu_eda.readers.tabular.frame import framed
 from lpu_eda.readers.tabular.grid import grid_of
 from lpu_eda.readers.tabular.labels import are_indices
+from lpu_eda.readers.tabular.matrix import is_half_symmetric
 from lpu_eda.readers.tabular.triplets import read_triplets
 from lpu_eda.system import validation
 
@@ -49,24 +45,18 @@ def _hint(a: Found) -> str:
     """A flag is offered only where the numbers bear it out."""
     values = a.values
     rows, columns = values.shape
-    if columns == rows + 1 and _is_half_symmetric(values[:, :-1]) and not any(a.heading):
-        return ". If its last column is b, pass --layout augmented"
-    if columns == rows + 1 and _is_half_symmetric(values[:, :-1]):
-        return f". If its column {quoted(a.heading[-1])} is b, pass --layout augmented"
-    if _folds(rows, columns) and _is_half_symmetric(values.reshape(math.isqrt(values.size), -1)):
+    if columns == rows + 1 and is_half_symmetric(values[:, :-1]):
+        column = f"column {quoted(a.heading[-1])}" if any(a.heading) else "last column"
+        return f". If its {column} is b, pass --layout augmented"
+    if _folds(rows, columns) and is_half_symmetric(values.reshape(math.isqrt(values.size), -1)):
         return ". If it lists the rows one after another, pass --layout flat"
     if not rows > columns > 1:
         return ""
     if columns > 2 and are_indices(values[:, :2]) and not are_indices(values[:, -1]):
         return ". It looks like a list of entries. Save it as row, column and value, or as a table"
-    if _is_half_symmetric(values[:columns]) or _is_half_symmetric(values[-columns:]):
+    if is_half_symmetric(values[:columns]) or is_half_symmetric(values[-columns:]):
         return ". It is symmetric but for some rows; delete those that are not part of A"
     return ". If it is meant to be tall, --normal-equations fits it by least squares"
-
-
-def _is_half_symmetric(values: Floats) -> bool:
-    triangle = not np.triu(values, 1).any() or not np.tril(values, -1).any()
-    return triangle or validation.is_symmetric(values)
 
 
 def _mirrored(a: Found, wanted: Wanted) -> Found:

@@ -71,7 +71,7 @@ def fitted_part(old: Part, found: ExportedPart, known: KnownParts) -> tuple[Part
     package = found.footprint.partition(":")[2]
     if old.package and found.footprint != f"{LIBRARY}:{old.package}":
         doubts.append(f"its footprint is {found.footprint or 'missing'}, not {old.package}")
-    if (part, mpn, lcsc, package) == (old, old.mpn, old.lcsc, old.package) and part is old:
+    if part is old and (mpn, lcsc, package) == (old.mpn, old.lcsc, old.package):
         return old, doubts
     maker = found.field("Manufacturer")
     return replace(part, mpn=mpn, lcsc=lcsc, manufacturer=maker, package=package), doubts
@@ -155,11 +155,8 @@ def added_part(found: ExportedPart, known: KnownParts) -> tuple[Part, list[str]]
     letters, mpn, lcsc = found.ref.rstrip("0123456789"), found.field("MPN"), found.field("LCSC")
     package = found.footprint.partition(":")[2]
     is_loose = len(set(found.nets.values())) < 2
-    is_plain = re.fullmatch(r"[RC](_Small)?(_US)?", found.symbol) and found.nets.keys() == {
-        "1",
-        "2",
-    }
-    if is_plain and not is_loose:
+    is_plain = re.fullmatch(r"[RC](_Small)?(_US)?", found.symbol)
+    if is_plain and found.nets.keys() == {"1", "2"} and not is_loose:
         like = exact_resistor(1, DEFAULT_TOLERANCE) if found.symbol[0] == "R" else _capacitor()
         return fitted_part(replace(like, value="", package=""), found, known)
     kind = "test_point" if is_loose and not (mpn or lcsc) else "unknown"

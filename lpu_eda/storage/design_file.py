@@ -1,6 +1,6 @@
 """`design.json`: the system and the netlist as they were built, for verifying the project later."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from lpu_eda._support.arrays import Floats
 from lpu_eda.netlist import MOST_PARTS_DRAWN, Netlist
-from lpu_eda.options import Options
+from lpu_eda.options import FILE_OPTIONS, Options
 from lpu_eda.sim.results import Target
 from lpu_eda.storage.netlist_file import StoredNetlist, netlist_record
 from lpu_eda.storage.schema import Index, Positive, checked, damaged, read_json
@@ -17,6 +17,8 @@ from lpu_eda.system.system import System
 DESIGN_FILE = "design.json"
 FORMAT = 1
 _MOST_UNKNOWNS = 20_000
+# A stored file never makes us open another, so the user names these again.
+_NO_FILES = dict.fromkeys(FILE_OPTIONS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,7 @@ def design_record(
     return {
         "format": FORMAT,
         "name": system.name,
-        "options": asdict(options) | dict.fromkeys(_file_options()),
+        "options": asdict(options) | _NO_FILES,
         "opamp_model": options.opamp_model and Path(options.opamp_model).name,
         "upper_triangle": {
             "rows": rows.tolist(),
@@ -78,15 +80,10 @@ def design_record(
     }
 
 
-def _file_options() -> list[str]:
-    """A stored file never makes us open another, so the user names these again."""
-    return [field.name for field in fields(Options) if "Path" in str(field.type)]
-
-
 def read_design(file: Path) -> StoredDesign:
     _, record = read_json(file, FORMAT)
     if isinstance(options := record.get("options"), dict):
-        options.update(dict.fromkeys(_file_options()))
+        options.update(_NO_FILES)
     stored = checked(record, _DesignFile, file)
     rhs, entries = np.array(stored.rhs), stored.upper_triangle
     matrix = np.zeros((len(rhs), len(rhs)))

@@ -18,16 +18,7 @@ from lpu_eda._support.files import Files
 from lpu_eda.errors import InputError
 from lpu_eda.netlist import Netlist, Wiring
 from lpu_eda.storage.board_files import BOARD_FILE, json_by_rows, simulation_files
-from lpu_eda.storage.schema import (
-    Index,
-    Line,
-    NotNegative,
-    Positive,
-    Rule,
-    checked,
-    read_json,
-    read_record,
-)
+from lpu_eda.storage.schema import Index, Line, NotNegative, Positive, Rule, read_json, read_record
 from lpu_eda.system.system import System
 
 # Format 1 is the programmable board's alone, so an earlier release asks for an upgrade.
@@ -160,5 +151,4 @@ def is_driven(folder: Path) -> bool:
 
 
 def read_driven(folder: Path) -> DrivenDescription:
-    file = folder / BOARD_FILE
-    return checked(read_json(file, FORMAT)[1], DrivenDescription, file)
+    return read_record(folder / BOARD_FILE, DrivenDescription, FORMAT)

@@ -11,7 +11,6 @@ from lpu_eda._support.files import Files, as_bytes
 from lpu_eda._support.progress import Progress, silent
 from lpu_eda.errors import OutputError
 from lpu_eda.storage.manifest import (
-    MANIFEST,
     digest_of,
     has_digest,
     is_copy,
@@ -20,8 +19,6 @@ from lpu_eda.storage.manifest import (
     with_manifest,
 )
 from lpu_eda.storage.swap import BACKUPS, Backup, parents_of, recover, remove_if_empty, swap
-
-__all__ = ["MANIFEST", "Output", "listed", "locked", "publish", "require_writable"]
 
 _LOCK = ".lpu-eda.lock"
 _LONGEST_WAIT_S = 300

@@ -1,4 +1,4 @@
-"""Test systems: the paper's classes, and a small finite-element truss."""
+"""Test systems: the paper's random class, and a sparse one."""
 
 import numpy as np
 

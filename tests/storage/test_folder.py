@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from lpu_eda.errors import OutputError
-from lpu_eda.storage.folder import MANIFEST, publish
+from lpu_eda.storage.folder import publish
+from lpu_eda.storage.manifest import MANIFEST
 from tests.storage.folders import FIRST, SECOND, snapshot
 
 

@@ -133,7 +133,7 @@ def _from_split(node: dict[str, Any], name: str, wanted: Wanted) -> Candidate | 
         node[key] if isinstance(node.get(key), list) else list[Any]()
         for key in ("columns", "index")
     )
-    return records_candidate(rows, heading or [], index or [], name, wanted)
+    return records_candidate(rows, heading, index, name, wanted)
 
 
 def _from_records(

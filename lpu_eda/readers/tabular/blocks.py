@@ -38,10 +38,10 @@ def table_candidates(grid: Grid, wanted: Wanted, name: str = "") -> list[Candida
 
 
 def read_table(grid: Grid, wanted: Wanted) -> Found:
-    return _read_framed(framed(grid), wanted)
+    return read_framed(framed(grid), wanted)
 
 
-def _read_framed(table: Table, wanted: Wanted) -> Found:
+def read_framed(table: Table, wanted: Wanted) -> Found:
     return (read_matrix if wanted.length is None else read_vector)(table, wanted)
 
 
@@ -80,7 +80,7 @@ def _named_column(block: Grid, name: str, account: Callable[[], None]) -> Candid
 
     def read(wanted: Wanted) -> Found:
         account()
-        return _read_framed(column, wanted)
+        return read_framed(column, wanted)
 
     return Candidate(name, column.shape, read, tabular=True)
 
@@ -113,7 +113,7 @@ def _read_range(sheet: Grid, block: Grid, wanted: Wanted) -> Found:
         above = sheet.take(slice(rows[0] - 1, rows[0]), columns)
         if above.is_text.all() or _are_known(above.texts(), wanted):
             table = replace(table, heading=above.texts())
-    return _read_framed(table, wanted)
+    return read_framed(table, wanted)
 
 
 def _touching(band: Grid, columns: np.ndarray) -> Grid:

@@ -116,8 +116,12 @@ def _fits(found: Found, wanted: Wanted) -> bool:
 
 def _is_plausible(found: Found) -> bool:
     values = found.values
-    if len(values) != len(values.T) or not (values.diagonal() > 0).all():
-        return False
+    is_square = len(values) == len(values.T)
+    return is_square and bool((values.diagonal() > 0).all()) and is_half_symmetric(values)
+
+
+def is_half_symmetric(values: Floats) -> bool:
+    """Symmetric, or one triangle of what may be."""
     return not np.triu(values, 1).any() or not np.tril(values, -1).any() or is_symmetric(values)
 
 

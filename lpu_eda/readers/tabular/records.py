@@ -14,10 +14,9 @@ from lpu_eda.readers.numeric.decimals import decimal_mark
 from lpu_eda.readers.numeric.memory import found_in
 from lpu_eda.readers.numeric.numerals import Cell, Percent, parse_cell
 from lpu_eda.readers.tabular.accounting import account_for
+from lpu_eda.readers.tabular.blocks import read_framed
 from lpu_eda.readers.tabular.frame import Table
 from lpu_eda.readers.tabular.grid import Grid, Kind, grid_of, within_limits
-from lpu_eda.readers.tabular.matrix import read_matrix
-from lpu_eda.readers.tabular.vector import read_vector
 
 
 def records_grid(rows: Iterable[list[Any]], wanted: Wanted) -> Grid:
@@ -74,8 +73,7 @@ def _read(grid: Grid, table: Table, wanted: Wanted) -> Found:
         if (unit := remarks.unit_in(word)) and unit != word:
             units.append((unit, quoted(word)))
     remarks.require_one_unit(units)
-    found = (read_matrix if wanted.length is None else read_vector)(table, wanted)
-    return replace(found, numbered=False)
+    return replace(read_framed(table, wanted), numbered=False)
 
 
 def _label(label: Any) -> str:
