@@ -16,7 +16,7 @@ from lpu_eda.sim.circuit import Indices
 from lpu_eda.sim.equations import Equations
 from lpu_eda.sim.results import Poles, Stability
 
-ALL_POLES_UP_TO = 1000
+_ALL_POLES_UP_TO = 1000
 _SEARCH_STEPS = 250
 _ORDERS = (16, 24, 34, 48, 68, 96, 135, 190, 270, 380, 540)
 _AGREEMENT = 2e-5
@@ -65,11 +65,11 @@ def free_response(equations: Equations, start: Floats, observed: Indices) -> Mod
     return modes
 
 
-def stability(equations: Equations, all_up_to: int = ALL_POLES_UP_TO) -> Stability:
+def stability(equations: Equations) -> Stability:
     states = _states(equations)
     if not len(states):
         return Stability(np.zeros(0, complex))
-    complete = len(states) <= all_up_to
+    complete = len(states) <= _ALL_POLES_UP_TO
     poles = _all_poles(equations, states) if complete else _rightmost_poles(equations, states)
     return Stability(poles[np.argsort(-poles.real, kind="stable")], complete)
 

@@ -20,8 +20,6 @@ _SHORTEST_RUN_S = 1e-9
 
 
 class NodalModel:
-    name = "nodal"
-
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
         self.equations = Equations(circuit)

@@ -1,4 +1,4 @@
-"""The ngspice engine. It has the nodal model's calls, and the op-amps' limits as well."""
+"""The ngspice engine. Unlike the nodal model, its op-amps saturate and slew."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,12 +10,11 @@ from lpu_eda.errors import ToolError
 from lpu_eda.sim.circuit import Circuit
 from lpu_eda.sim.deck import STEPS, TOLERANCE, Deck
 from lpu_eda.sim.ngspice import Ngspice, Plot, RunFailedError, TimedOutError, require_ngspice
-from lpu_eda.sim.nodal import KELVIN, NodalModel
+from lpu_eda.sim.nodal import NodalModel
 from lpu_eda.sim.results import StepResponse
 from lpu_eda.sim.vendor import STARTS, VendorModel
 
 TIME_LIMIT_S = 600.0
-_LOWEST_NOISE_HZ = 1e-2
 _LONGER_RUNS = (1, 5, 25)
 # After three settling times, an exponential is within a millionth of its end.
 _UNTIL_AT_REST, _SHORTEST_POWER_UP_S = 3, 20e-6
@@ -23,8 +22,6 @@ _POWER_UP_LIMIT_S, _NEAR_REST_VOLTS = 5.0, 0.5
 
 
 class SpiceModel:
-    name = "ngspice"
-
     def __init__(
         self,
         circuit: Circuit,
@@ -42,7 +39,7 @@ class SpiceModel:
             return self.settled_response(nets, _linear_stop_s(self.deck.circuit, nets)).final_volts
         simulation = self.deck.simulation(klu=self.ngspice.has_klu)
         simulation.operating_point()
-        (plot,) = self._run(simulation, nets)
+        (plot,) = self._run(self.deck, simulation, nets, self.time_limit)
         return self._volts(plot, nets)[0]
 
     def step_response(
@@ -60,7 +57,7 @@ class SpiceModel:
         simulation.operating_point()
         simulation.options(reltol=tolerance)
         self.deck.add_transient(simulation, stop_s, steps)
-        plots = self._run(simulation, nets)
+        plots = self._run(self.deck, simulation, nets, self.time_limit)
         final, transient = sorted(plots, key=lambda plot: "time" in plot)
         times, volts = self._after_step(self.deck, transient, nets, stop_s)
         return StepResponse(times, volts, self._volts(final, nets)[0])
@@ -85,9 +82,8 @@ class SpiceModel:
             deck = Deck(circuit, replace(vendor, start=start), wait_s=stop_s / 2)
             simulation = deck.simulation(klu=self.ngspice.has_klu)
             deck.add_transient(simulation, stop_s, steps)
-            text = deck.text(simulation, [f".save v({deck.node(net)})" for net in nets])
             try:
-                transient, *_ = self.ngspice.run(text, limit, vendor.files)
+                transient, *_ = self._run(deck, simulation, nets, limit)
                 times, volts = self._after_step(deck, transient, nets, stop_s)
             except (RunFailedError, TimedOutError) as error:
                 failures.append(RunFailedError(str(error)))
@@ -107,24 +103,9 @@ class SpiceModel:
         first = max(int(np.searchsorted(times, 0, side="right")) - 1, 0)
         return np.maximum(times[first:], 0), self._volts(plot, nets)[first:]
 
-    def noise_volts(self, nets: Sequence[str], bandwidth_hz: float) -> Floats:
-        """The root-mean-square thermal noise on each net. Every net takes a run of its own."""
-        return np.array([self._noise_volts(net, bandwidth_hz) for net in nets])
-
-    def _noise_volts(self, net: str, bandwidth_hz: float) -> float:
-        # KLU has no noise analysis.
-        simulation, node = self.deck.simulation(klu=False), self.deck.node(net)
-        simulation.temperature = KELVIN - 273.15
-        simulation.noise(node, "0", "Iprobe", "dec", 20, _LOWEST_NOISE_HZ, bandwidth_hz)
-        plots = self._plots(simulation, [f"Iprobe 0 {node} DC 0 AC 1"])
-        return float(next(v[0] for p in plots for name, v in p.items() if "onoise_total" in name))
-
-    def _run(self, simulation: object, nets: Sequence[str]) -> list[Plot]:
-        return self._plots(simulation, [f".save v({self.deck.node(net)})" for net in nets])
-
-    def _plots(self, simulation: object, lines: Sequence[str]) -> list[Plot]:
-        beside = self.deck.vendor.files if self.deck.vendor else None
-        return self.ngspice.run(self.deck.text(simulation, lines), self.time_limit, beside)
+    def _run(self, deck: Deck, simulation: object, nets: Sequence[str], limit: float) -> list[Plot]:
+        text = deck.text(simulation, [f".save v({deck.node(net)})" for net in nets])
+        return self.ngspice.run(text, limit, deck.vendor.files if deck.vendor else None)
 
     def _volts(self, plot: Plot, nets: Sequence[str]) -> Floats:
         try:

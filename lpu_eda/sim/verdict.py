@@ -56,7 +56,7 @@ def _instabilities(found: Verification) -> Iterator[str]:
         yield _instability(found.stability, found.error <= found.max_error)
     elif found.step and found.step.settling_s is None and not found.saturates:
         yield (
-            f"The circuit is unstable after the supply step: in {found.engines['step response']} "
+            f"The circuit is unstable after the step: in {found.engines['step response']} "
             f"it has not settled after {quantity(found.step.times_s[-1], 's')}."
         )
     elif samples and samples.unstable > MOST_UNSTABLE_SHARE * len(samples.errors):

@@ -6,10 +6,10 @@ import pytest
 from lpu_eda import Options, design_solver
 from lpu_eda.kicad.board import lay_out
 from lpu_eda.netlist import unknown_nets
+from lpu_eda.sim.assessment import analog_circuit
 from lpu_eda.sim.monte_carlo import PartLottery, simulate_boards
-from lpu_eda.sim.nodal import NodalModel
+from lpu_eda.sim.nodal import KELVIN, NodalModel
 from lpu_eda.sim.spice import SpiceModel
-from lpu_eda.sim.verify import analog_circuit
 from lpu_eda.system.samples import dense
 from tests.designs import named
 
@@ -65,10 +65,21 @@ def test_each_monte_carlo_board():
         assert shift == pytest.approx(found, abs=3e-6)
 
 
+def noise_in_ngspice(built, net, bandwidth_hz):
+    spice = SpiceModel(built)
+    # KLU has no noise analysis.
+    simulation, node = spice.deck.simulation(klu=False), spice.deck.node(net)
+    simulation.temperature = KELVIN - 273.15
+    simulation.noise(node, "0", "Iprobe", "dec", 20, 1e-2, bandwidth_hz)
+    deck = spice.deck.text(simulation, [f"Iprobe 0 {node} DC 0 AC 1"])
+    plots = spice.ngspice.run(deck, spice.time_limit)
+    return next(v[0] for plot in plots for name, v in plot.items() if "onoise_total" in name)
+
+
 def test_thermal_noise():
     built = circuit(opamp="single-pole")
     found = NodalModel(built).noise_volts(NETS[:2], 1e6)
-    assert found == pytest.approx(SpiceModel(built).noise_volts(NETS[:2], 1e6), rel=0.02)
+    assert found == pytest.approx([noise_in_ngspice(built, net, 1e6) for net in NETS[:2]], rel=0.02)
 
 
 @pytest.mark.parametrize("name", ["truss", "dense3", "dense8"])
