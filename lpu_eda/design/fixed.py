@@ -3,7 +3,7 @@
 import json
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, partial
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from lpu_eda.design.fitting import Fit, best_fit, stock_for
 from lpu_eda.design.limits import require_within_part_limit
 from lpu_eda.design.notes import dropped_entries, dropped_loads, rounding_notes, scale_notes
 from lpu_eda.design.palette import choose_palette
-from lpu_eda.design.product import Product
+from lpu_eda.design.product import Soldered
 from lpu_eda.design.search import Search, advised, optimized
 from lpu_eda.design.sourcing import sourced, stock_notes, tightened
 from lpu_eda.design.tracks import built_for_tracks
@@ -42,7 +42,7 @@ _FROM_THE_REST: Any = None
 
 
 @dataclass(frozen=True, eq=False)
-class Design(Product):
+class Design(Soldered):
     """The fixed solver for one system."""
 
     kind: ClassVar[str] = "fixed"
@@ -70,14 +70,6 @@ class Design(Product):
             object.__setattr__(self, "stock", stock_for(self.options))
 
     @property
-    def name(self) -> str:
-        return self.system.name
-
-    @property
-    def n(self) -> int:
-        return self.system.n
-
-    @property
     def target(self) -> Target:
         return Target(self.system.solution, self.scaling.volts_per_unit)
 
@@ -88,7 +80,7 @@ class Design(Product):
 
         options = self.options
         if self.variant:
-            wired = self.variant.netlist()
+            wired = self.variant.netlist
         else:
             wired = elaborate(plan_solver(self.network, options.opamp, self.stock, options.adcs))
         return sourced(tightened(wired, options.tighten, options.stock), options.stock)
@@ -169,8 +161,7 @@ class Design(Product):
     def record(self) -> dict[str, Any]:
         bandwidth = opamps.opamp(self.options.opamp).facts["gbw_hz"]
         return {
-            "labels": list(self.system.labels),
-            "read": self.system.reading,
+            **super().record(),
             "scaling": {
                 "siemens_per_unit": self.scaling.siemens,
                 "volts": self.scaling.volts,
@@ -195,10 +186,11 @@ class Design(Product):
 
 def design_solver(
     system: System, options: Options | None = None, *, progress: Progress = silent
-) -> Design:
+) -> Design | Any:
     """Scales the system and chooses its resistors.
 
-    With `options.driven` the result is a `DrivenDesign`, which builds and verifies alike.
+    With `options.driven` the result is a `DrivenDesign`, which builds and verifies alike. It is
+    typed as `Any`, so that callers who never ask for one need not rule it out.
     """
     options = Options() if options is None else options
     require_type(system, System, "design_solver takes a System from load_system")
@@ -213,7 +205,7 @@ def design_solver(
     if options.driven:
         from lpu_eda.design.driven import design_driven
 
-        return cast(Design, design_driven(system, options))
+        return design_driven(system, options)
     progress("Choosing the scale and the parts")
     # References belong to the finished design, so --tighten has no say in the search.
     design = _plain(system, replace(options, tighten=()))

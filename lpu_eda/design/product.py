@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from lpu_eda.netlist import Netlist, Wiring
     from lpu_eda.options import Options
     from lpu_eda.sim.results import Verification
+    from lpu_eda.system.system import System
+    from lpu_eda.theory.network import Network
 
 
 class Product(Pictured, ABC):
@@ -21,8 +23,6 @@ class Product(Pictured, ABC):
 
     kind: ClassVar[str]
     """As `report.json` names it."""
-    is_programmable: ClassVar[bool] = False
-    """A host sets its conductances, so it has no network of its own."""
 
     # Subclasses hold these as fields or as properties, which an abstract property would forbid.
     if TYPE_CHECKING:
@@ -88,6 +88,28 @@ class Product(Pictured, ABC):
     @abstractmethod
     def record(self) -> dict[str, Any]:
         """Its own keys of `report.json`."""
+
+
+class Soldered(Product):
+    """A board whose resistors hold one A: fixed or driven."""
+
+    system: "System"
+
+    if TYPE_CHECKING:
+
+        @property
+        def network(self) -> Network: ...
+
+    @property
+    def name(self) -> str:
+        return self.system.name
+
+    @property
+    def n(self) -> int:
+        return self.system.n
+
+    def record(self) -> dict[str, Any]:
+        return {"labels": list(self.system.labels), "read": self.system.reading}
 
 
 def require_product(value: object, function: str) -> Product:

@@ -30,7 +30,6 @@ class Machine(Shape, Product):
     """A board that solves any system of up to `n` unknowns."""
 
     kind: ClassVar[str] = "programmable"
-    is_programmable: ClassVar[bool] = True
 
     name: str = ""
     placement: str = "auto"

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     )
     from lpu_eda.figures.diagrams import (
         crosspoint,
+        drive,
         element,
         mirrored_network,
         negative_resistance,
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
         supply_network,
         triangle,
     )
-    from lpu_eda.figures.driven import drive
     from lpu_eda.figures.gallery import design_figures as design_figures
     from lpu_eda.figures.gallery import overview as overview
     from lpu_eda.figures.picture import Picture
@@ -58,9 +58,8 @@ __all__ = [
 _MODULES = {
     "charts": "conductance_map error_budget monte_carlo pair_conductances poles solution "
     "step_response convergence price",
-    "driven": "drive",
     "diagrams": "crosspoint element mirrored_network negative_resistance network rhs_switch "
-    "supply_network triangle",
+    "supply_network triangle drive",
     "gallery": "design_figures overview",
     "picture": "Picture",
 }

@@ -9,11 +9,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from lpu_eda.design.driven.product import DrivenDesign
-from lpu_eda.design.fixed import Design, design_solver
-from lpu_eda.design.product import Product
+from lpu_eda.design.fixed import design_solver
+from lpu_eda.design.product import Product, Soldered
 from lpu_eda.errors import InputError
-from lpu_eda.figures.driven import convergence as convergence_plot
 from lpu_eda.figures.picture import Picture
 from lpu_eda.figures.plots import accuracy, conductances, dynamics
 from lpu_eda.figures.plots.axes import error_label
@@ -79,7 +77,8 @@ class Charts:
             return None
         moves = theory and theory.network.active_elements and np.any(found.target.solution)
         bounds = theory.bounds() if theory and moves and theory.is_stable else None
-        return Picture(dynamics.step_response(found.step, found.settling_s, bounds))
+        driven = self.subject.kind == "driven"
+        return Picture(dynamics.step_response(found.step, found.settling_s, bounds, driven=driven))
 
     @plot_style()
     def poles(self) -> Picture | None:
@@ -98,13 +97,18 @@ class Charts:
             return None
         return Picture(error_against_price(search, self.found.max_error))
 
+    @plot_style()
     def convergence(self) -> Picture | None:
         refinement = self.found.refinement or {}
-        return convergence_plot(refinement, self.subject.name) if "boards" in refinement else None
+        if "boards" not in refinement:
+            return None
+        return Picture(dynamics.convergence(refinement, self.subject.name))
 
     @property
-    def _error_axis(self) -> tuple[float, str]:
-        return self.found.max_error, error_label(self.found.target.solution)
+    def _error_axis(self) -> tuple[float | None, str]:
+        """Where a host refines the answer, one pass has no limit to meet."""
+        limit = self.found.max_error if is_fixed(self.subject) else None
+        return limit, error_label(self.found.target.solution)
 
 
 @plot_style()
@@ -137,7 +141,7 @@ def error_budget(subject: Subject = 6) -> Picture:
 
 
 def step_response(subject: Subject = 6) -> Picture:
-    """The unknowns after the supply step, with the 1% band and the paper's bounds."""
+    """The unknowns after the step, with the 1% band and the paper's bounds."""
     return _plotted(subject, "step_response")
 
 
@@ -156,7 +160,7 @@ def convergence(subject: Subject = 6) -> Picture:
     return _plotted(_fixed(subject, driven=True), "convergence")
 
 
-def _fixed(subject: Subject, **options: Any) -> "Design | DrivenDesign":
+def _fixed(subject: Subject, **options: Any) -> Soldered:
     if is_machine(subject):
         raise InputError("a programmable solver has no conductances of its own to plot")
     if is_soldered(subject):

@@ -10,6 +10,7 @@ from dataclasses import replace
 from lpu_eda.errors import InputError
 from lpu_eda.figures.circuits import fixed_parts, machine_parts
 from lpu_eda.figures.circuits.crosspoint import draw_crosspoint, symbolic_array
+from lpu_eda.figures.circuits.driven import draw_drive, drive_names, symbolic_drive
 from lpu_eda.figures.circuits.element import draw_element, symbolic_element
 from lpu_eda.figures.circuits.excerpt import Shown
 from lpu_eda.figures.circuits.memristor import memristor_array
@@ -123,6 +124,7 @@ def negative_resistance(subject: Subject = 2, *, row: int | None = None) -> Pict
     names = fixed_parts.negative_names(subject.netlist, block)
     names = replace(names, branches={role: b.abridged() for role, b in names.branches.items()})
     key = f"Acts as −{quantity(block.params['siemens'], 'S')}. Op-amps: {subject.options.opamp}."
+    key += fixed_parts.gain_key(subject.netlist, block)
     return _finished(lambda: draw_negative(names, key))
 
 
@@ -144,6 +146,15 @@ def rhs_switch(subject: Subject = 2, *, state: str = "positive", row: int | None
         block = block_in_row(product, "rhs_switch", row)
         names = machine_parts.rhs_names(product.netlist, block)
     return _finished(lambda: draw_rhs(names, state))
+
+
+def drive(subject: Subject = 1, *, row: int | None = None) -> Picture:
+    """One unknown of a driven board, from its converter to the ADC."""
+    names = symbolic_drive()
+    if product := product_of(subject):
+        block = block_in_row(product, "drive_channel", 1 if row is None else row)
+        names = drive_names(product.netlist, block)
+    return _finished(lambda: draw_drive(names))
 
 
 def _fitted(

@@ -3,14 +3,11 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from lpu_eda.design.product import Product
+from lpu_eda.design.product import Product, Soldered
 from lpu_eda.figures import diagrams
-from lpu_eda.figures.driven import drive
 from lpu_eda.figures.picture import Picture
-from lpu_eda.figures.subjects import design_of
 
 if TYPE_CHECKING:
-    from lpu_eda.design.driven.product import DrivenDesign
     from lpu_eda.design.fixed import Design
     from lpu_eda.design.programmable import Machine
     from lpu_eda.sim.results import Verification
@@ -30,7 +27,7 @@ def design_figures(subject: Product, verification: "Verification") -> dict[str, 
 
 
 def _array(subject: Product) -> Named:
-    if design_of(subject) == "proposed":
+    if subject.options.design == "proposed":
         yield "crosspoint", diagrams.crosspoint(subject)
         if subject.options.cells != "memristor":
             yield "mirrored-network", diagrams.mirrored_network(subject)
@@ -45,12 +42,12 @@ def _fixed(design: "Design") -> Named:
     yield from _conductances(design)
 
 
-def _driven(design: "DrivenDesign") -> Named:
-    yield "drive", drive(design)
+def _driven(design: Soldered) -> Named:
+    yield "drive", diagrams.drive(design)
     yield from _conductances(design)
 
 
-def _conductances(design: "Design | DrivenDesign") -> Named:
+def _conductances(design: Soldered) -> Named:
     from lpu_eda.figures.charts import conductance_map, pair_conductances
 
     if design.network.active_elements:

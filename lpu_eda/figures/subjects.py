@@ -3,23 +3,24 @@
 from numbers import Integral
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard, cast
 
-from lpu_eda.design.product import Product
+from lpu_eda.design.product import Product, Soldered
 from lpu_eda.errors import InputError
 from lpu_eda.netlist import Block
 from lpu_eda.options import require_range
 
 if TYPE_CHECKING:
-    from lpu_eda.design.driven.product import DrivenDesign
     from lpu_eda.design.fixed import Design
     from lpu_eda.design.programmable import Machine
 
 Subject: TypeAlias = int | Product
 
 _LARGEST_N = 1_000_000
-_NOUNS = {
-    "negative_resistance": "negative resistance",
-    "element_circuit": "element circuit",
-    "rhs_switch": "right-hand-side switch",
+# What a block is called, and why a design may have none.
+_BLOCKS = {
+    "negative_resistance": ("negative resistance", "it is passive"),
+    "element_circuit": ("element circuit", "only a programmable one has"),
+    "rhs_switch": ("right-hand-side switch", "only a programmable one has"),
+    "drive_channel": ("drive circuit", "only a --driven one has"),
 }
 
 
@@ -39,13 +40,12 @@ def is_fixed(subject: Subject) -> TypeGuard["Design"]:
     return (product := product_of(subject)) is not None and product.kind == "fixed"
 
 
-def is_soldered(subject: Subject) -> TypeGuard["Design | DrivenDesign"]:
-    """It has a network of its own."""
-    return (product := product_of(subject)) is not None and not product.is_programmable
+def is_soldered(subject: Subject) -> TypeGuard[Soldered]:
+    return isinstance(product_of(subject), Soldered)
 
 
 def is_machine(subject: Subject) -> TypeGuard["Machine"]:
-    return (product := product_of(subject)) is not None and product.is_programmable
+    return (product := product_of(subject)) is not None and product.kind == "programmable"
 
 
 def size_of(subject: Subject) -> int:
@@ -56,25 +56,20 @@ def size_of(subject: Subject) -> int:
     return int(n)
 
 
-def design_of(subject: Subject) -> str | None:
-    return product.options.design if (product := product_of(subject)) else None
-
-
 def require_design(subject: Subject, wanted: str, figure: str) -> None:
-    if (design := design_of(subject)) not in (None, wanted):
+    if (product := product_of(subject)) and (design := product.options.design) != wanted:
         raise InputError(f"{figure} shows the {wanted} design; got the {design} design")
 
 
 def block_in_row(subject: Product, kind: str, row: int | None) -> Block:
     """The first block of this kind, or the first on unknown number `row`."""
-    blocks = subject.netlist.blocks_of(kind)
+    blocks, (noun, why) = subject.netlist.blocks_of(kind), _BLOCKS[kind]
     if not blocks:
-        why = "it is passive" if kind == "negative_resistance" else "only a programmable one has"
-        raise InputError(f"this design has no {_NOUNS[kind]}: {why}")
+        raise InputError(f"this design has no {noun}: {why}")
     if row is None:
         return blocks[0]
     require_range("--row", row, 1, size_of(subject))
     for block in blocks:
         if f"x{row}" in block.ports.values():
             return block
-    raise InputError(f"row {row} of this design has no {_NOUNS[kind]}")
+    raise InputError(f"row {row} of this design has no {noun}")

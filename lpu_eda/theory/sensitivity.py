@@ -11,7 +11,7 @@ from lpu_eda._support.arrays import Floats
 from lpu_eda.theory.network import Network, laplacian
 
 # An element's output is 2 (own offset) - (buffer's offset) away from ideal.
-_OFFSET_GAIN_SQUARED = 5
+OFFSET_GAIN_SQUARED = 5
 _UNIFORM_VARIANCE = 1 / 3
 _DRAWS = 600
 
@@ -72,7 +72,7 @@ def _injected(network: Network, parts: Imperfections, volts: Floats) -> Floats:
     squares = (flows * parts.tolerance(np.abs(siemens))) ** 2
     squares += active * (
         2 * (flows * parts.gain_tolerance) ** 2
-        + _OFFSET_GAIN_SQUARED * (siemens * parts.offset_volts) ** 2
+        + OFFSET_GAIN_SQUARED * (siemens * parts.offset_volts) ** 2
         + 2 * parts.bias_amps**2
     )
     apart = active | (rows == columns)

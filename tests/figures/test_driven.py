@@ -1,7 +1,8 @@
 import pytest
 
 from lpu_eda import InputError
-from lpu_eda.figures.driven import drive
+from lpu_eda.figures import drive
+from lpu_eda.figures.drawing.runtime import schemdraw
 from tests.designs import named
 from tests.driven_boards import driven, part_at
 from tests.figures.test_legibility import faults
@@ -12,6 +13,12 @@ def test_the_drive_is_legible_and_names_the_rows_own_parts():
     resistor = part_at(driven("truss").netlist, "drive/bank1/channel3", "node_drive")
     assert f"{resistor.ref}\n{resistor.part.value}" in [label.text for label in figure.labels]
     assert faults(figure) == faults(drive()) == []
+
+
+def test_the_drive_stays_out_of_the_users_open_drawing():
+    with schemdraw.Drawing(show=False) as own:
+        drive()
+    assert own.elements == []
 
 
 def test_a_fixed_design_has_no_drive():

@@ -97,6 +97,16 @@ def test_small_circuits_in_symbols(draw):
     assert_legible(draw())
 
 
+def test_averaged_gain_resistors_are_explained():
+    diagram = figures.negative_resistance(fixed(3, tolerance=0.001).with_effort(2))
+    assert_legible(diagram)
+    assert "equal resistors in parallel" in diagram.labels[-1].text
+
+
+def test_memristor_cells():
+    assert_legible(figures.crosspoint(fixed(4, cells="memristor")))
+
+
 def test_a_large_crosspoint_is_elided():
     diagram = figures.crosspoint(50)
     assert_legible(diagram)
@@ -152,3 +162,10 @@ def plot_faults(picture):
 )
 def test_plots(name, n):
     assert plot_faults(getattr(figures, name)(fixed(n, engine="nodal"))) == []
+
+
+def test_a_row_with_a_resistor_and_an_element_shows_both():
+    picture = figures.pair_conductances(fixed(3, column_sums="parallel", max_conductance=1e-3))
+    kinds = [text.get_text() for text in picture.figure.legends[0].get_texts()]
+    assert kinds == ["Resistor (3)", "Element with op-amps (3)"]
+    assert plot_faults(picture) == []

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from lpu_eda.netlist import mirror_nets, unknown_nets
 from lpu_eda.sim.deck_files import DeckFiles
+from lpu_eda.sim.results import SETTLING_BAND
 
 if TYPE_CHECKING:
     from lpu_eda.sim.deck import Deck
@@ -34,7 +35,7 @@ class PassDecks(DeckFiles):
             yield "let distance = (distance + gap + abs(distance - gap)) / 2"
             yield f"let size = abs({driven} - {rest})"
             yield "let largest = (largest + size + abs(largest - size)) / 2"
-        yield "let settling_s = vecmax((distance gt 0.01 * largest) * time)"
+        yield f"let settling_s = vecmax((distance gt {SETTLING_BAND} * largest) * time)"
         yield "print settling_s"
 
     def _across(self, deck: "Deck", number: int, plot: str) -> str:

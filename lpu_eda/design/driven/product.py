@@ -16,7 +16,7 @@ from lpu_eda.design.driven.forecast import describe
 from lpu_eda.design.driven.supply import currents_of, require_single_supply, supply_for
 from lpu_eda.design.driven.verification import verify_driven
 from lpu_eda.design.limits import require_within_part_limit
-from lpu_eda.design.product import Product
+from lpu_eda.design.product import Soldered
 from lpu_eda.design.sourcing import sourced, stock_notes
 from lpu_eda.errors import InputError
 from lpu_eda.host.driven.simulated.network import node_copper
@@ -37,7 +37,7 @@ _WEAK_PORT_AMPS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class DrivenDesign(Product):
+class DrivenDesign(Soldered):
     """A board that holds one A, and solves for any b with a host."""
 
     kind: ClassVar[str] = "driven"
@@ -49,14 +49,6 @@ class DrivenDesign(Product):
     stock: ResistorStock
     forecast_passes: float
     """From a quick model of the board. Infinite where the host would not converge."""
-
-    @property
-    def name(self) -> str:
-        return self.system.name
-
-    @property
-    def n(self) -> int:
-        return self.system.n
 
     @cached_property
     def network(self) -> Network:
@@ -118,8 +110,7 @@ class DrivenDesign(Product):
     def record(self) -> dict[str, Any]:
         draft, amps = self.draft, currents_of(self.draft)
         return {
-            "labels": list(self.system.labels),
-            "read": self.system.reading,
+            **super().record(),
             "scaling": {
                 "siemens_per_unit": draft.siemens,
                 "diagonal": bool(np.any(draft.weights != 1)),

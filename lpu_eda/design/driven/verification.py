@@ -20,10 +20,10 @@ from lpu_eda.host.solving.traffic import Metered
 from lpu_eda.host.transport import BoardError
 from lpu_eda.netlist import Netlist, Wiring, mirror_nets, unknown_nets
 from lpu_eda.options import Options
-from lpu_eda.parts import opamps
+from lpu_eda.sim.assessment import unsolved
 from lpu_eda.sim.circuit import Circuit, NoOperatingPointError
 from lpu_eda.sim.monte_carlo import simulate_boards
-from lpu_eda.sim.ngspice_analyses import OPERATING_POINT, NgspiceAnalyses
+from lpu_eda.sim.ngspice_analyses import NgspiceAnalyses
 from lpu_eda.sim.nodal import NodalModel
 from lpu_eda.sim.operating import nearest_limits, power_drawn
 from lpu_eda.sim.results import MonteCarlo, Power, StepResponse, Target, Verification
@@ -70,16 +70,10 @@ def verify_driven(
 
 
 def _blank(system: System, netlist: Netlist, options: Options) -> Verification:
-    return Verification(
-        verdict="fail",
-        target=Target(system.solution, np.full(system.n, math.nan)),
-        x=np.full(system.n, math.nan),
-        error=math.nan,
-        max_error=options.max_error,
+    return replace(
+        unsolved(Target(system.solution, np.full(system.n, math.nan)), options),
         supply_volts=USB_VOLTS,
         active_elements=len(netlist.blocks_of("negative_resistance")),
-        opamp=opamps.opamp(options.opamp).value,
-        engines={OPERATING_POINT: "nodal"},
     )
 
 

@@ -5,7 +5,7 @@
 stages, and `network` runs the steps.
 """
 
-from lpu_eda.design.palette.network import Palette, choose_palette
+from lpu_eda.design.palette.network import choose_palette
 from lpu_eda.design.palette.picker import Picker
 
-__all__ = ["Palette", "Picker", "choose_palette"]
+__all__ = ["Picker", "choose_palette"]

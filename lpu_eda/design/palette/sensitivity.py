@@ -10,9 +10,7 @@ from numpy.typing import ArrayLike
 from lpu_eda._support.arrays import Floats
 from lpu_eda.design.palette.greedy import Indices
 from lpu_eda.theory.network import Network
-
-# An element's output is 2 (own offset) - (buffer's offset) away from ideal.
-_OFFSET_GAIN_SQUARED = 5
+from lpu_eda.theory.sensitivity import OFFSET_GAIN_SQUARED
 
 
 class Sensitivity:
@@ -87,7 +85,7 @@ class Sensitivity:
     def offsets(self) -> float:
         """For a square volt of variance in every offset of the elements."""
         a, b, siemens = self._elements()
-        return float(_OFFSET_GAIN_SQUARED * siemens**2 @ (self.nodes[a] + self.nodes[b]))
+        return float(OFFSET_GAIN_SQUARED * siemens**2 @ (self.nodes[a] + self.nodes[b]))
 
     def _elements(self) -> tuple[Indices, Indices, Floats]:
         """One to ground counts as its node's with itself."""

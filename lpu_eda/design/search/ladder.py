@@ -47,6 +47,7 @@ class Search:
         if key not in self._variants:
             try:
                 trial = Trial.built(self.redesign(replace(self.options, **changes)))
+                # Asking for the verdict simulates it here, where a refusal is caught.
                 self._variants[key] = trial if trial.verdict else None
             except InputError:
                 self._variants[key] = None

@@ -57,11 +57,8 @@ class Variant:
     def network(self) -> Network:
         return self.pairs.added_to(self.array)
 
-    def netlist(self) -> Netlist:
-        return self._netlist
-
     @cached_property
-    def _netlist(self) -> Netlist:
+    def netlist(self) -> Netlist:
         from lpu_eda.circuits.elaborate import elaborate
         from lpu_eda.circuits.memristor import with_memristors
         from lpu_eda.circuits.plan import plan_solver
@@ -132,7 +129,7 @@ class Variant:
         return replace(found, monte_carlo=samples)
 
     def files(self) -> Files:
-        return {TABLE_FILE: self.memristors.table(self._netlist)} if self.memristors else {}
+        return {TABLE_FILE: self.memristors.table(self.netlist)} if self.memristors else {}
 
     def record(self) -> dict[str, Any]:
         own = {"memristors": self.memristors.record()} if self.memristors else {}

@@ -66,11 +66,21 @@ def _gain_branch(members: Mapping[str, Component], role: str) -> Branch:
             network.ref + ascii_uppercase[_GAINS.index(role)],
             network.part.value,
         )
-    elif len(parts := [c for other, c in members.items() if other.startswith(role)]) > 1:
-        name = f"{parts[0].ref}…", parts[0].part.value, f"÷ {len(parts)}"
+    elif len(parts := _in_parallel(members, role)) > 1:
+        name = parts[0].ref, parts[0].part.value, f"÷ {len(parts)}"
     else:
         return single(members[role])
     return Branch("resistor", (name,), stacked=True)
+
+
+def _in_parallel(members: Mapping[str, Component], role: str) -> list[Component]:
+    return [part for other, part in members.items() if other.startswith(role)]
+
+
+def gain_key(netlist: Netlist, block: Block) -> str:
+    """A further line of the key, where one symbol stands for several gain resistors."""
+    count = len(_in_parallel(netlist.members(block), _GAINS[0]))
+    return f"\n÷ {count} marks the first of {count} equal resistors in parallel." * (count > 1)
 
 
 def _unit_letter(amplifier: Amplifier) -> str:

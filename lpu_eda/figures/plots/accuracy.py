@@ -55,7 +55,7 @@ def _draw_errors(axes: Axes, errors: Floats, size: float) -> None:
     axes.locator_params("y", nbins=4)
 
 
-def monte_carlo(samples: MonteCarlo, limit: float, label: str) -> Figure:
+def monte_carlo(samples: MonteCarlo, limit: float | None, label: str) -> Figure:
     errors = plottable_errors(samples.errors)
     low, high = _error_range(errors, limit)
     figure = new_figure(height=2.1)
@@ -78,7 +78,7 @@ def _budget_label(line: BudgetLine) -> str:
     return f"{', '.join([line.cause.capitalize(), *conditions])}\n({basis})"
 
 
-def error_budget(lines: Sequence[BudgetLine], limit: float, label: str) -> Figure:
+def error_budget(lines: Sequence[BudgetLine], limit: float | None, label: str) -> Figure:
     lines = sorted(lines, key=lambda line: line.error)
     errors = plottable_errors([line.error for line in lines])
     low, high = _error_range(errors, limit)
@@ -93,18 +93,21 @@ def error_budget(lines: Sequence[BudgetLine], limit: float, label: str) -> Figur
         axes.text(1.02, row, text, va="center", transform=axes.get_yaxis_transform())
     _error_axis(axes, low, high, limit, label, most_ticks=4)
     axes.grid(axis="x")
-    legend_above(figure, 1)
+    if limit is not None:
+        legend_above(figure, 1)
     return figure
 
 
-def _error_range(errors: Floats, limit: float) -> tuple[float, float]:
-    ends = plottable_errors([errors.min(), errors.max(), limit])
+def _error_range(errors: Floats, limit: float | None) -> tuple[float, float]:
+    ends = plottable_errors([errors.min(), errors.max(), limit or errors.max()])
     return whole_decades(ends.min(), ends.max())
 
 
 def _error_axis(
-    axes: Axes, low: float, high: float, limit: float, label: str, most_ticks: int = 6
+    axes: Axes, low: float, high: float, limit: float | None, label: str, most_ticks: int = 6
 ) -> None:
-    axes.axvline(float(plottable_errors(limit)), label=f"Limit {error_text(limit)}", **LIMIT_LINE)
+    if limit is not None:
+        text = f"Limit {error_text(limit)}"
+        axes.axvline(float(plottable_errors(limit)), label=text, **LIMIT_LINE)
     axes.set(xscale="log", xlim=(low, high), xlabel=label)
     decade_ticks(axes.xaxis, low, high, error_text, most_ticks)

@@ -19,6 +19,7 @@ from lpu_eda.figures.plots.axes import (
     whole_decades,
 )
 from lpu_eda.figures.style import BLUE, INK, ORANGE, new_figure
+from lpu_eda.theory.column_sums import SplitNetwork
 from lpu_eda.theory.network import Network
 from lpu_eda.units import quantity
 
@@ -102,13 +103,18 @@ def _name_lines(axes: Axes, network: Network, block: int, rim: int) -> None:
 def pair_conductances(network: Network) -> Figure:
     """The proposed design's conductance from each node to its mirror."""
     pairs = np.diag(network.coupling, network.n)
-    scale, unit = prefixed_unit(float(np.max(np.abs(pairs))) or 1e-6, "S")
+    beside = network.beside if isinstance(network, SplitNetwork) else 0
+    positive = np.maximum(pairs, 0) + beside
+    scale, unit = prefixed_unit(float(max(positive.max(), -pairs.min())) or 1e-6, "S")
     figure = new_figure(height=2.0)
     axes = figure.subplots()
-    kinds = (pairs > 0, BLUE, "s", "Resistor"), (pairs < 0, ORANGE, "v", "Element with op-amps")
-    for rows, colour, marker, name in (*kinds, (pairs == 0, INK, "x", "Open")):
+    for rows, siemens, colour, marker, name in (
+        (positive > 0, positive, BLUE, "s", "Resistor"),
+        (pairs < 0, pairs, ORANGE, "v", "Element with op-amps"),
+        (pairs == 0, pairs, INK, "x", "Open"),
+    ):
         if rows.any():
-            at, heights = np.flatnonzero(rows) + 1, pairs[rows] / scale
+            at, heights = np.flatnonzero(rows) + 1, siemens[rows] / scale
             axes.vlines(at, 0, heights, colour, linewidth=min(1, 60 / network.n))
             size = 3.5 if network.n <= 50 else 1.5
             axes.plot(

@@ -1,30 +1,41 @@
-"""How the circuit gets to its answer: the step response and the poles."""
+"""How the circuit gets to its answer: the step response, the poles and the passes."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from lpu_eda._support.arrays import Floats
-from lpu_eda.figures.plots.axes import decade_ticks, error_text, legend_above, prefixed_unit
+from lpu_eda.figures.plots.axes import (
+    decade_ticks,
+    error_text,
+    legend_above,
+    name_plot,
+    prefixed_unit,
+)
 from lpu_eda.figures.style import BLUE, COLOURS, FAINT, GREY, INK, ORANGE, SHADE, new_figure
 from lpu_eda.sim.results import SETTLING_BAND, Poles, StepResponse
-from lpu_eda.theory.dynamics import Response
+from lpu_eda.theory.response import Response
 from lpu_eda.units import part_value, quantity
 
 _MOST_TRACES = 12
 _MOST_POINTS = 600
 # Faster poles belong to a pad behind an ohm or so, and would crowd out the rest.
 _FASTEST_SHOWN = 2e11
-_LEAST_DISTANCE = 1e-3
+_LEAST_DISTANCE, _LEAST_RESIDUAL = 1e-3, 1e-16
 
 
 def step_response(
-    step: StepResponse, settling_s: float | None, bounds: tuple[Response, Response] | None
+    step: StepResponse,
+    settling_s: float | None,
+    bounds: tuple[Response, Response] | None,
+    *,
+    driven: bool,
 ) -> Figure:
     """`bounds` are the paper's fastest and slowest response, which assume ideal supplies."""
     end = _time_shown(step, settling_s, bounds)
@@ -34,7 +45,8 @@ def step_response(
     largest = float(np.max(np.abs(step.final_volts)))
     figure = new_figure(height=3.3)
     traces, distance = figure.subplots(2, sharex=True)
-    _draw_traces(traces, times, volts, step.final_volts, SETTLING_BAND * largest)
+    name = "Node less mirror" if driven else "Node voltage"
+    _draw_traces(traces, times, volts, step.final_volts, SETTLING_BAND * largest, name)
     worst = np.max(np.abs(volts - step.final_volts), axis=1) / (largest or 1.0)
     distance.plot(times, np.maximum(worst, 1e-9), color=BLUE, ls="-", label="Simulated")
     _draw_band(distance, float(np.nanmax(worst)))
@@ -43,7 +55,8 @@ def step_response(
         distance.plot(settling_s / scale, SETTLING_BAND, "o", color=INK, ls="", label=label)
     if bounds:
         _draw_bounds(distance, bounds, end, scale)
-    distance.set(xlim=(0, end / scale), xlabel=f"Time from the supply step ({unit})")
+    source = "drive" if driven else "supply"
+    distance.set(xlim=(0, end / scale), xlabel=f"Time from the {source} step ({unit})")
     legend_above(figure, 2 if bounds else 3)
     return figure
 
@@ -53,7 +66,7 @@ def _time_shown(
 ) -> float:
     if not settling_s:
         return float(step.times_s[-1])
-    slowest = (bounds[1].settling_time() or 0.0) if bounds else 0.0
+    slowest = bounds[1].settling_time() if bounds else 0.0
     return max(min(1.6 * settling_s, float(step.times_s[-1])), 1.15 * slowest)
 
 
@@ -62,7 +75,9 @@ def _rows_until(times: Floats, end: float) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, _MOST_POINTS).round().astype(int))
 
 
-def _draw_traces(axes: Axes, times: Floats, volts: Floats, finals: Floats, band: float) -> None:
+def _draw_traces(
+    axes: Axes, times: Floats, volts: Floats, finals: Floats, band: float, name: str
+) -> None:
     """Of many nodes, an even sample from the lowest to the highest."""
     ranks = np.unique(np.linspace(0, len(finals) - 1, _MOST_TRACES).round().astype(int))
     nodes = np.argsort(finals, kind="stable")[ranks]
@@ -76,7 +91,7 @@ def _draw_traces(axes: Axes, times: Floats, volts: Floats, finals: Floats, band:
         axes.set_ylim(-0.5, 0.5)
     axes.locator_params("y", nbins=5)
     sample = f"\n{len(nodes)} of {len(finals)} nodes" if len(nodes) < len(finals) else ""
-    axes.set_ylabel(f"Node voltage (V){sample}")
+    axes.set_ylabel(f"{name} (V){sample}")
 
 
 def _draw_band(axes: Axes, worst: float) -> None:
@@ -136,3 +151,22 @@ def _signed_decades(
     axis.set_ticks(ticks, [part_value(tick).replace("-", "−") for tick in ticks])
     axis.set_minor_locator(NullLocator())
     axes.set(**{f"{name}lim": (low, high)})
+
+
+def convergence(refinement: Mapping[str, Any], name: str) -> Figure:
+    """The residual after each pass, on each simulated board and without one."""
+    figure = new_figure()
+    axes, runs = figure.subplots(), [board["residuals"] for board in refinement["boards"]]
+    alone = np.maximum([1, *refinement["residuals_without_board"]], _LEAST_RESIDUAL)
+    axes.semilogy(alone, "--", color=GREY, label="Without a board")
+    label = f"On {len(runs)} simulated boards" if len(runs) > 1 else "On a simulated board"
+    for index, run in enumerate(runs):
+        values = np.maximum([1, *run], _LEAST_RESIDUAL)
+        axes.semilogy(values, "o-", color=BLUE, ms=2.5, label=None if index else label)
+    axes.set(xlabel="Pass", ylabel="Residual", xlim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    low, high = axes.get_ylim()
+    decade_ticks(axes.yaxis, low, high, lambda tick: f"$10^{{{np.log10(tick):.0f}}}$")
+    name_plot(axes, name)
+    legend_above(figure, 2)
+    return figure
