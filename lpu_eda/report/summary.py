@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from lpu_eda.report.price import price_rows
 from lpu_eda.units import counted, percent, quantity
 
 _MOST_UNKNOWNS = 8
@@ -137,6 +136,27 @@ def _hardware(record: dict[str, Any]) -> Iterator[tuple[str, str]]:
         if record["orderable"] and not record.get("options", {}).get("stock"):
             ready += ", if its parts are in stock"
         yield "Board", f"{size}; {ready}"
+
+
+def price_rows(record: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if not (cost := record.get("cost")):
+        return
+    service = f", {cost['assembly']} assembly" if cost["assembly"] else ""
+    order = f"{counted(cost['boards'], 'board')} at {cost['fabricator']}{service}"
+    yield "Price", f"about ${cost['usd']:,.0f} for {order}"
+    items = (
+        f"{line['item']} {_dollars(line['usd'])}{' (a guess)' if line['guessed'] else ''}"
+        for line in cost["lines"]
+    )
+    yield "", f"{', '.join(items)}; without {listed(cost['left_out'])}"
+
+
+def _dollars(usd: float) -> str:
+    return f"${usd:,.0f}" if round(usd) else "under $1"
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def _checks(record: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -7,11 +7,12 @@ from typing import Any
 
 from markupsafe import Markup
 
-from lpu_eda.report.summary import account_rows, part_counts
+from lpu_eda.report.summary import account_rows, listed, part_counts
 from lpu_eda.units import counted, percent, quantity
 
 _NONE = "–"
-_CODE = re.compile(r"(`[^`]+`|^--[a-z-]+ \S+(?: --[a-z-]+ \S+)*)")
+# A flag's value is a number, a name in capitals or `auto`. Any other word goes on the sentence.
+_CODE = re.compile(r"(`[^`]+`|(?<!\S)--[a-z][a-z-]*(?: (?:\d[\d.e-]*|[A-Z][A-Z\d]+|auto)\b)?)")
 
 
 def _signed(text: str) -> str:
@@ -82,6 +83,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
         right_digits,
         error,
         first_few,
+        listed,
         number,
         part_counts,
         sentence,

@@ -6,7 +6,7 @@ from lpu_eda.design.price import price_of_parts
 from lpu_eda.kicad.profiles import fabricator
 from lpu_eda.parts import catalogue
 from lpu_eda.parts.stock import resistor_part, stock_of
-from lpu_eda.report.price import price_rows
+from lpu_eda.report.summary import price_rows
 from tests.stocks import write_list
 
 
@@ -39,6 +39,12 @@ def test_a_price_by_hand(stock):
     total, items = (text for _, text in price_rows({"cost": price.as_record()}))
     assert total == "about $41 for 2 boards at JLCPCB, Economic assembly"
     assert "bare boards $10 (a guess)" in items
+
+
+def test_a_few_cents_are_not_shown_as_nothing(stock):
+    cost = price_of_parts(board(stock, [1e3]), None, fabricator("jlcpcb"), stock).as_record()
+    cost["lines"][1]["usd"] = 0.4
+    assert "parts without a price under $1 (a guess)" in dict(price_rows({"cost": cost}))[""]
 
 
 @pytest.mark.parametrize(

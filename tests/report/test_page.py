@@ -6,8 +6,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from lpu_eda import Machine, build_project, design_solver
+from lpu_eda import Machine, Options, build_project, design_solver
+from lpu_eda.figures import monte_carlo
+from lpu_eda.report.wording import with_code
 from tests.designs import named
+from tests.driven_boards import driven
 from tests.report.browser import CHROMIUM, browser_tab
 
 NAME = '<b>"x"&'
@@ -45,6 +48,39 @@ def test_the_page_is_whole_and_says_what_did_not_run(folder):
     identifiers = re.findall(r'\bid="(.*?)"', page)
     assert len(identifiers) == len(set(identifiers))
     assert set(re.findall(r'href="#(.*?)"', page)) <= set(identifiers)
+
+
+def page_of(design, folder):
+    build_project(design, folder, only="report")
+    return (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_driven_board_has_no_supply_step_and_no_limit_on_one_pass(tmp_path):
+    page = page_of(driven("one"), tmp_path)
+    assert "drive step" in page and "supply step" not in page and "error limit" not in page
+    spread = monte_carlo(driven("one")).svg()
+    assert "Median" in spread and "Limit" not in spread
+
+
+def test_memristor_cells_promise_no_board(tmp_path):
+    options = Options(cells="memristor", engine="nodal", samples=20)
+    page = page_of(design_solver(named("dense3").system, options), tmp_path)
+    assert "memristor cells" in page and "no board:</strong> memristor arrays are made" in page
+    for promise in ("Nothing yet", "before ordering", "bench supply", "<td>simulation only"):
+        assert promise not in page
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("--optimize (9 resistor values) costs $5", ["--optimize"]),
+        ("--max-conductance 2.5e-05 costs $5", ["--max-conductance 2.5e-05"]),
+        ("Set by --seed. --stock FILE helps", ["--seed", "--stock FILE"]),
+        ("Try `lpu-eda solve --mvm` or --arrays 2.", ["lpu-eda solve --mvm", "--arrays 2"]),
+    ],
+)
+def test_a_flag_is_code_with_its_value_alone(text, code):
+    assert re.findall("<code>(.*?)</code>", with_code(text)) == code
 
 
 def test_the_record_keeps_the_contract(folder):
