@@ -9,12 +9,12 @@ from measuring import Row
 
 from lpu_eda import design_solver
 from lpu_eda.netlist import unknown_nets
+from lpu_eda.sim.assessment import analog_circuit
 from lpu_eda.sim.circuit import Circuit
 from lpu_eda.sim.monte_carlo import PartLottery, simulate_boards
 from lpu_eda.sim.ngspice import require_ngspice
 from lpu_eda.sim.nodal import NodalModel
 from lpu_eda.sim.spice import SpiceModel
-from lpu_eda.sim.verify import analog_circuit
 from lpu_eda.system.samples import dense
 
 STEP_N, BOARDS_N, BOARDS = 100, 32, 1000

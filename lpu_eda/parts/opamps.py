@@ -1,8 +1,5 @@
 """The op-amps that `--opamp` chooses between."""
 
-from dataclasses import replace
-from functools import cache
-
 from lpu_eda.errors import InputError
 from lpu_eda.parts import catalogue
 from lpu_eda.parts.part import Part
@@ -22,20 +19,6 @@ def _catalogue_name(name: str) -> str:
 
 def opamp(name: str) -> Part:
     return catalogue.part(_catalogue_name(name))
-
-
-def with_known_facts(part: Part) -> Part:
-    """A stored netlist lacks the facts that the catalogue has gained since it was written."""
-    known = _by_part_number().get(part.mpn)
-    if known is None or known.facts.keys() <= part.facts.keys():
-        return part
-    return replace(part, facts={**known.facts, **part.facts})
-
-
-@cache
-def _by_part_number() -> dict[str, Part]:
-    entries = catalogue.entries("part").items()
-    return {e["mpn"]: catalogue.part(n) for n, e in entries if e["kind"] == "opamp" and "mpn" in e}
 
 
 def rail_volts(name: str) -> float:

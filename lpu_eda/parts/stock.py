@@ -47,12 +47,6 @@ class Stock:
         """A drawer of resistors says nothing about chips, so those are taken to be on sale."""
         return self if self.chips else _usual_stock()
 
-    def resistor_values(self, tolerance: float, count: int = 1) -> tuple[float, ...]:
-        """The ohms, rising, of which `count` a board can be had in this grade or a better one."""
-        return tuple(
-            ohms for ohms in sorted(self.resistors) if self.resistor(ohms, tolerance, count)
-        )
-
     def resistor(self, ohms: float, tolerance: float, count: int = 1) -> Offer | None:
         """The cheapest offer of `count` a board, in this grade or a better one."""
         offers = (o for o in self.resistors.get(ohms, ()) if o.tolerance <= tolerance)

@@ -1,10 +1,11 @@
 """The few plain lines that the terminal and the plugin show."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from lpu_eda.units import counted, percent, quantity
+from lpu_eda.units import counted, listed, percent, quantity
 
 _MOST_UNKNOWNS = 8
 _MOST_CHANGES = 10
@@ -76,7 +77,9 @@ def _winner(cost: dict[str, Any]) -> str:
     ratio = cost["seconds"] / cost["scipy_s"]
     if ratio <= 1:
         return "The board is no slower."
-    rounded = float(f"{ratio:.1g}")
+    # To one digit, and downwards where it is a bound.
+    step = 10 ** math.floor(math.log10(ratio))
+    rounded = step * (math.floor if cost["scipy_is_bound"] else round)(ratio / step)
     times = f"{'over' if cost['scipy_is_bound'] else 'about'} {rounded:,.0f} times"
     also = " and takes less energy" if (cost["joules"] or 0) > cost["scipy_joules"] else ""
     return f"The computer wins: it is {times} faster{also}."
@@ -153,10 +156,6 @@ def price_rows(record: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _dollars(usd: float) -> str:
     return f"${usd:,.0f}" if round(usd) else "under $1"
-
-
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def _checks(record: dict[str, Any]) -> Iterator[tuple[str, str]]:

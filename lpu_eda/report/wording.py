@@ -7,8 +7,8 @@ from typing import Any
 
 from markupsafe import Markup
 
-from lpu_eda.report.summary import account_rows, listed, part_counts
-from lpu_eda.units import counted, percent, quantity
+from lpu_eda.report.summary import account_rows, part_counts
+from lpu_eda.units import counted, listed, percent, quantity
 
 _NONE = "–"
 # A flag's value is a number, a name in capitals or `auto`. Any other word goes on the sentence.

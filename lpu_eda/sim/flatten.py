@@ -14,7 +14,6 @@ from lpu_eda._support.arrays import Floats
 from lpu_eda.block_kinds import kinds_with
 from lpu_eda.errors import InputError
 from lpu_eda.netlist import GROUND, BlockPath, Component, Netlist, Wiring, supply_nets
-from lpu_eda.parts.opamps import with_known_facts
 from lpu_eda.parts.part import Part
 from lpu_eda.parts.spice_models import is_linear_model, resistor_pins
 from lpu_eda.sim.circuit import Branches, Circuit, Indices, OpAmp, Scatter, Source, connected_groups
@@ -211,7 +210,7 @@ def _opamps(
     packages: Iterable[Component], pins: _Pins, supply_paths: set[BlockPath], capacitance: bool
 ) -> Iterator[OpAmp]:
     for package in packages:
-        part, units = with_known_facts(package.part), package.part.amplifier_units
+        part, units = package.part, package.part.amplifier_units
         if not capacitance and not is_linear_model(part):
             part = replace(part, facts={**part.facts, "input_farads": 0.0, "across_farads": 0.0})
         rails = pins.node(package, "V+"), pins.node(package, "V-")

@@ -11,9 +11,9 @@ from lpu_eda.sim import modes
 from lpu_eda.sim.circuit import Circuit
 from lpu_eda.sim.equations import Equations
 from lpu_eda.sim.results import Stability, StepResponse
+from lpu_eda.units import BOLTZMANN
 
 KELVIN = 300.0
-_BOLTZMANN = 1.380649e-23
 _NOISE_POINTS_A_DECADE = 8
 _TIME_POINTS = 400
 _SHORTEST_RUN_S = 1e-9
@@ -68,7 +68,7 @@ class NodalModel:
         factors = equations.factor(2j * math.pi * hertz) if hertz else None
         gains = equations.transfer(weights, factors)
         power = np.sum(gains.conj() * (equations.resistive @ gains), axis=0).real
-        return np.sqrt(4 * _BOLTZMANN * KELVIN * np.maximum(power, 0))
+        return np.sqrt(4 * BOLTZMANN * KELVIN * np.maximum(power, 0))
 
     def opamp_noise_volts(self, nets: Sequence[str], low_hz: float, high_hz: float) -> Floats:
         """The root-mean-square of the op-amps' white and 1/f noise, in a band below the poles."""

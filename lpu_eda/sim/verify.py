@@ -8,7 +8,7 @@ import numpy as np
 from lpu_eda._support.progress import Progress, silent
 from lpu_eda.netlist import Netlist, Wiring
 from lpu_eda.options import Options
-from lpu_eda.sim.assessment import Assessment, analog_circuit, assess, unsolved
+from lpu_eda.sim.assessment import Assessment, assess, unsolved
 from lpu_eda.sim.budget import error_budget
 from lpu_eda.sim.circuit import NoOperatingPointError
 from lpu_eda.sim.deck_files import DeckFiles
@@ -18,8 +18,6 @@ from lpu_eda.sim.ngspice_analyses import NgspiceAnalyses
 from lpu_eda.sim.operating import power_drawn
 from lpu_eda.sim.results import MonteCarlo, StepResponse, Target, Verification
 from lpu_eda.sim.verdict import judge
-
-__all__ = ["analog_circuit", "verify_assessment", "verify_netlist"]
 
 
 def verify_netlist(

@@ -57,7 +57,7 @@ def test_a_few_cents_are_not_shown_as_nothing(stock):
     ],
 )
 def test_many_lines_go_to_standard_assembly_if_it_takes_the_board(stock, size, service, lacking):
-    counts = board(stock, stock.resistor_values(0.001)[:30])
+    counts = board(stock, [o for o in sorted(stock.resistors) if stock.resistor(o, 0.001)][:30])
     price = price_of_parts(counts, size, fabricator("jlcpcb"), stock)
     assert (price.assembly, price.left_out[0]) == (service, lacking)
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from lpu_eda._support.progress import Progress
 from lpu_eda.host.selftest.bench import Bench, Bits, bits
 from lpu_eda.host.selftest.dividers import Dividers
-from lpu_eda.host.selftest.findings import OPEN_SHARE, Finding, as_found, listed
+from lpu_eda.host.selftest.findings import OPEN_SHARE, Finding, as_found
 from lpu_eda.host.selftest.sensing import sense_faults, sensed_shares
 from lpu_eda.host.selftest.suspects import Suspects
 from lpu_eda.storage.description import Cell
-from lpu_eda.units import counted, percent
+from lpu_eda.units import counted, listed, percent
 
 # A resistor's own tolerance and those of its divider. Above 1 Mohm they are all 1% parts.
 _TOLERANCE, _LOOSE_TOLERANCE, _LOOSE_OHMS = 0.03, 0.06, 1e6
@@ -67,7 +67,7 @@ class CellChecks:
         left = {node: _common(ways, cleared) for node, ways in failing.items()}
         shared = _common(list(left.values()), cleared) if left else []
         for nodes, parts in [(list(left), shared)] if shared else [([n], left[n]) for n in left]:
-            where = listed(nodes, "and") if len(nodes) < len(self.bench.board.nodes) else "any node"
+            where = listed(nodes) if len(nodes) < len(self.bench.board.nodes) else "any node"
             look = f"Check {self.suspects.named(parts)}." if parts else "Look for a short there."
             yield Finding("nodes", "fail", f"No divider reads right on {where}. {look}", (*parts,))
 

@@ -1,7 +1,6 @@
 """What a self-test says about a board."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
@@ -38,10 +37,6 @@ class SelfTest:
             "corrections": asdict(self.corrections),
             "findings": findings,
         }
-
-
-def listed(names: Sequence[str], last: str = "or") -> str:
-    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
 
 
 def as_found(ohms: float, share: float) -> str:

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from lpu_eda.host.selftest.findings import Finding, as_found, listed
+from lpu_eda.host.selftest.findings import Finding, as_found
 from lpu_eda.host.selftest.suspects import Suspects
 from lpu_eda.netlist import GROUND, POSITIVE_RAIL, Component, Netlist
 from lpu_eda.parts import opamps
 from lpu_eda.sim.flatten import ideal_supplies
 from lpu_eda.storage.description import Description
-from lpu_eda.units import counted, quantity
+from lpu_eda.units import counted, listed, quantity
 
 # The reference, the converter's gain and the tracks; and the op-amps' offsets.
 _SLACK_SHARE, _SLACK_VOLTS = 0.005, 0.5e-3
@@ -127,4 +127,4 @@ def _blame(
 
 def _some(nets: list[str]) -> str:
     more = [f"{len(nets) - _MOST_NAMED} more"] if len(nets) > _MOST_NAMED else []
-    return listed([*nets[:_MOST_NAMED], *more], "and")
+    return listed([*nets[:_MOST_NAMED], *more])

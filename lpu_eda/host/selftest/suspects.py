@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from lpu_eda.host.addressing import resistors_of
-from lpu_eda.host.selftest.findings import listed
 from lpu_eda.netlist import Block, Component, Netlist
 from lpu_eda.parts.banks import CHANNELS
 from lpu_eda.storage.description import Cell, Description
+from lpu_eda.units import listed
 
 
 class Suspects:

@@ -115,4 +115,6 @@ def test_the_account_adds_the_link_to_the_waits():
     assert (cost["seconds"], cost["joules"]) == pytest.approx((1.0, 0.5))
     assert cost["host_iterations"] in (4, 5)
     assert "The computer wins" in dict(account_rows(cost, 2))["SciPy"]
+    bounded = cost | {"seconds": 0.17, "scipy_s": 1e-4, "scipy_is_bound": True}
+    assert "over 1,000 times" in dict(account_rows(bounded, 2))["SciPy"]
     assert "no slower" in dict(account_rows(cost | {"scipy_s": 2.0}, 2))["SciPy"]

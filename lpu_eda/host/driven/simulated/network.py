@@ -16,11 +16,11 @@ from lpu_eda.sim.circuit import Circuit, Indices, Source, connected_groups
 from lpu_eda.sim.flatten import flatten, model_of
 from lpu_eda.sim.monte_carlo import PartLottery
 from lpu_eda.sim.nodal import KELVIN, NodalModel
+from lpu_eda.units import BOLTZMANN
 
 Levels = Mapping[str, float]
 """The volts on each net that a register drives."""
 
-_BOLTZMANN = 1.380649e-23
 # Slower noise is common to the readings of one scan, and so only scales a mode.
 SLOWEST_NOISE_HZ = 1.0
 
@@ -121,7 +121,7 @@ class Network:
             equations = self.equations
             across = equations.selector(np.array([plus, minus])) @ [1.0, -1.0]
             gains = equations.transfer(across)
-            thermal = 4 * _BOLTZMANN * KELVIN * abs(gains @ (equations.resistive @ gains))
+            thermal = 4 * BOLTZMANN * KELVIN * abs(gains @ (equations.resistive @ gains))
             white, flicker = self._noises @ gains[equations.inner] ** 2
             self._ports[plus, minus] = Port(abs(float(gains @ across)), white + thermal, flicker)
         return self._ports[plus, minus]

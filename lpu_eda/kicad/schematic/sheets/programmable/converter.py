@@ -4,7 +4,7 @@ from lpu_eda.kicad.schematic.geometry import BOTTOM, LEFT, MIRRORED, RIGHT, TOP,
 from lpu_eda.kicad.schematic.items import Placed
 from lpu_eda.kicad.schematic.sheet import Sheet
 from lpu_eda.kicad.schematic.sheets.decoupling import bypass, shunt, supply_pins
-from lpu_eda.kicad.schematic.sheets.programmable.cheap_switches import draw_address
+from lpu_eda.kicad.schematic.sheets.programmable.ground_resistor import draw_address
 from lpu_eda.units import quantity
 
 _PORTS_LEFT = -36

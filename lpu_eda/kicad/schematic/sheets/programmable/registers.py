@@ -7,7 +7,7 @@ from lpu_eda.kicad.schematic.geometry import BOTTOM, LEFT, MIRRORED, RIGHT, TOP,
 from lpu_eda.kicad.schematic.items import Placed
 from lpu_eda.kicad.schematic.sheet import Sheet
 from lpu_eda.kicad.schematic.sheets.decoupling import shunt, supply_pins, supply_row
-from lpu_eda.kicad.schematic.sheets.programmable.cheap_switches import draw_address
+from lpu_eda.kicad.schematic.sheets.programmable.ground_resistor import draw_address
 from lpu_eda.parts.banks import CHANNELS
 from lpu_eda.units import quantity
 

@@ -5,8 +5,8 @@ from lpu_eda.kicad.schematic.items import Child
 from lpu_eda.kicad.schematic.sheet import Sheet
 from lpu_eda.kicad.schematic.sheets.decoupling import supply_pins, supply_row
 from lpu_eda.kicad.schematic.sheets.element import draw_mirror_stage
-from lpu_eda.kicad.schematic.sheets.programmable.cheap_switches import draw_address
 from lpu_eda.kicad.schematic.sheets.programmable.glyphs import variable_resistor
+from lpu_eda.kicad.schematic.sheets.programmable.ground_resistor import draw_address
 from lpu_eda.kicad.schematic.sheets.programmable.logic import control_box, end_pin
 from lpu_eda.kicad.schematic.sheets.stages import inverting_stage
 from lpu_eda.units import quantity
