@@ -220,4 +220,6 @@ def _turned(cluster: Cluster, turn: Pose) -> Cluster:
         rooms = (p.pose.box(package(p.component.part.package).courtyard) for p in (chip, *others))
         at = 0.0, min(r.top for r in rooms if max(r.left, -r.right) < width / 2) - TEXT_LINE / 2
     art = Artwork(parts=[chip._replace(caption=at), *others], labels=labels)
-    return Cluster(art, around([box, centred(*at, width, TEXT)]))
+    # A turned chip has pins towards its caption, and their tracks need the whole line.
+    height = TEXT_LINE if turn.turn and not labels else TEXT
+    return Cluster(art, around([box, centred(*at, width, height)]))
