@@ -107,7 +107,7 @@ def _examine(
     if drc is None:
         return findings, checks + not_run(BOARD_CHECKS, "the project has no board")
     copper, parity = steps.jobs.result(drc)
-    checks.append(_weighed(BOARD_CHECKS[0], copper, findings, harmless=_PRINT))
+    checks.append(_drc_check(copper, findings))
     if findings.board_faults:
         return findings, [*checks, judged(BOARD_CHECKS[1], parity or findings.board_faults)]
     if parity:
@@ -115,6 +115,10 @@ def _examine(
             f"The board lags behind the schematic ({parity[0].text}). {_UPDATE} mends that."
         )
     return findings, [*checks, _with_warnings(BOARD_CHECKS[1], parity)]
+
+
+def _drc_check(found: list[Finding], findings: Findings) -> Check:
+    return _weighed(BOARD_CHECKS[0], found, findings, harmless=_PRINT)
 
 
 def _weighed(
