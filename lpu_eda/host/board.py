@@ -79,7 +79,7 @@ class Board:
         design = cast(Drivable, board)
         netlist = with_faults(read_netlist(folder) if folder else design.netlist, faults)
         if isinstance(description, DrivenDescription):
-            wiring = None if faults else read_tracks(folder) if folder else design.wiring
+            wiring = read_tracks(folder) if folder else design.wiring
             return cls(description, SimulatedDrivenBoard(netlist, seed, wiring))
         return cls(description, SimulatedBoard(netlist, seed, strict=not faults))
 

@@ -191,6 +191,13 @@ def test_selftest_names_the_part(path, role, fault, check):
     assert ref in last.references, last
 
 
+def test_a_board_with_a_planted_fault_keeps_its_tracks():
+    design = driven("truss")
+    harmless = f"missing:{design.netlist.components_of('test_point')[0].ref}"
+    with Board.simulate(design) as sound, Board.simulate(design, faults=harmless) as faulty:
+        assert faulty.solve().first_pass == pytest.approx(sound.solve().first_pass, rel=1e-9)
+
+
 def test_selftest_stops_at_a_broken_chain():
     design = driven("truss")
     ref = part_at(design.netlist, "drive/bank1/channel4", "register").ref
