@@ -79,5 +79,8 @@ class SplitNetwork(Network):
     beside: Floats
     """That conductance, which `coupling` leaves out."""
 
+    def passive_coupling(self) -> Floats:
+        return super().passive_coupling() + between_mirrors(self.beside)
+
     def matrix(self) -> Floats:
         return super().matrix() + laplacian(between_mirrors(self.beside))

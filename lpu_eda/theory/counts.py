@@ -43,7 +43,7 @@ def topology_counts(n: int, design: str) -> Counts:
 
 def network_counts(network: Network) -> Counts:
     """What one system needs when it is wired for good: no switches, and no unused branches."""
-    branches = np.triu(network.coupling) > 0, network.ground > 0, network.supply
+    branches = np.triu(network.passive_coupling()), network.ground > 0, network.supply
     resistors = int(sum(np.count_nonzero(present) for present in branches))
     return _counts(network.size, resistors, network.active_elements, switched=False)
 

@@ -64,6 +64,10 @@ class Network:
     def active_elements(self) -> int:
         return int(np.count_nonzero(self.coupling < 0) // 2 + np.count_nonzero(self.ground < 0))
 
+    def passive_coupling(self) -> Floats:
+        """The conductances between nodes that plain resistors make."""
+        return np.maximum(self.coupling, 0)
+
     def matrix(self) -> Floats:
         """The nodal matrix with the supply nodes held fixed: the paper's K plus Ks."""
         return laplacian(self.coupling) + np.diag(self.ground + np.abs(self.supply))

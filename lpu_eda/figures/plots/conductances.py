@@ -19,7 +19,6 @@ from lpu_eda.figures.plots.axes import (
     whole_decades,
 )
 from lpu_eda.figures.style import BLUE, INK, ORANGE, new_figure
-from lpu_eda.theory.column_sums import SplitNetwork
 from lpu_eda.theory.network import Network
 from lpu_eda.units import quantity
 
@@ -56,13 +55,14 @@ def _table(network: Network) -> Floats:
 
 
 def _pixels(table: np.ndarray, network: Network, block: int, rim: int) -> np.ndarray:
-    """The ground row and the supply columns are `rim` pixels wide, to stay in sight."""
+    """The ground row and any supply columns are `rim` pixels wide, to stay in sight."""
     starts = [
         i + half for half in range(0, network.size, network.n) for i in range(0, network.n, block)
     ]
     rows = [*starts, *[network.size] * rim]
     columns = [*rows, *[network.size + 1] * rim]
-    return np.maximum.reduceat(np.maximum.reduceat(table, rows, axis=0), columns, axis=1)
+    pixels = np.maximum.reduceat(np.maximum.reduceat(table, rows, axis=0), columns, axis=1)
+    return pixels if network.supply.any() else pixels[:, : len(starts)]
 
 
 def _mark_negative(axes: Axes, negative: np.ndarray) -> None:
@@ -88,7 +88,10 @@ def _name_lines(axes: Axes, network: Network, block: int, rim: int) -> None:
         names = [f"${sign}x_1$ to ${sign}x_{{{n}}}$" for sign in signs]
         ticks = [(index + 0.5) * half - 0.5 for index in range(len(signs))]
     end = half * len(signs) - 0.5
-    axes.set_xticks([*ticks, end + rim / 2, end + 1.5 * rim], [*names, "$x_s^+$", "$x_s^-$"])
+    supplies = (
+        {end + rim / 2: "$x_s^+$", end + 1.5 * rim: "$x_s^-$"} if network.supply.any() else {}
+    )
+    axes.set_xticks([*ticks, *supplies], [*names, *supplies.values()])
     axes.set_yticks([*ticks, end + rim / 2], [*names, "GND"])
     if len(names) < network.size:
         for label in axes.get_yticklabels()[:-1]:
@@ -103,8 +106,7 @@ def _name_lines(axes: Axes, network: Network, block: int, rim: int) -> None:
 def pair_conductances(network: Network) -> Figure:
     """The proposed design's conductance from each node to its mirror."""
     pairs = np.diag(network.coupling, network.n)
-    beside = network.beside if isinstance(network, SplitNetwork) else 0
-    positive = np.maximum(pairs, 0) + beside
+    positive = np.diag(network.passive_coupling(), network.n)
     scale, unit = prefixed_unit(float(max(positive.max(), -pairs.min())) or 1e-6, "S")
     figure = new_figure(height=2.0)
     axes = figure.subplots()

@@ -12,6 +12,7 @@ from lpu_eda.sim.nodal import NodalModel
 from lpu_eda.sim.spice import SpiceModel
 from lpu_eda.studies.bench import Bench
 from lpu_eda.studies.matrices import dominant_system, random_system
+from lpu_eda.theory.counts import network_counts
 from tests.systems import any_system
 
 
@@ -29,6 +30,13 @@ def test_with_exact_parts_each_way_gives_x(way, cells):
 @given(any_system())
 def test_parallel_resistors_solve_any_system(system):
     assert exact(system, "parallel").assess().error < 1e-9
+
+
+def test_the_counts_hold_the_resistor_beside_each_element():
+    network = exact(dominant_system(4, 0, 1e-4, reach=1), "parallel").network
+    alone = replace(network, beside=np.zeros(4))
+    more = network_counts(network).variable_resistors - network_counts(alone).variable_resistors
+    assert more == network.active_elements == 4
 
 
 def test_each_entry_has_its_own_resistor_and_every_coupled_row_an_element():
