@@ -23,7 +23,7 @@ def rows(folder: Path) -> Iterator[Row]:
     for measure in (_help, _small_build, _large_board, _large_verification):
         yield measure(folder)
     release = _first_release(folder)
-    yield _whole_build(8, 3, release, folder)
+    yield _whole_build(8, 7, release, folder)
     yield _whole_build(48, 1, release, folder)
 
 

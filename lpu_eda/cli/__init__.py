@@ -22,7 +22,7 @@ from lpu_eda.version import __version__
 
 EXIT_BAD_INPUT = 2
 # A build makes millions of objects and hardly any cycles, so frequent collection only costs time.
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def _show_version(wanted: bool) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from lpu_eda._support.arrays import Floats
 
 SETTLING_BAND = 0.01
-_SEARCH_POINTS = 400
+_SEARCH_POINTS, _HALVINGS = 400, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,6 @@ class Response:
 
     def settling_time(self, band: float = SETTLING_BAND) -> float:
         """When the deviation last leaves the band. Infinite if it grows."""
-        from scipy.optimize import brentq  # Slow to import, and a build may not need it.
-
         if np.any(self.poles >= 0):
             return math.inf
         times = self._search_times(band)
@@ -41,7 +39,13 @@ class Response:
         if not len(outside):
             return 0.0
         before, after = times[outside[-1] :][:2]
-        return float(brentq(lambda t: self.deviation(t)[0] - band, before, after, xtol=after / 1e9))
+        # Importing scipy.optimize would take a hundred times as long as these halvings.
+        for _ in range(_HALVINGS):
+            middle = (before + after) / 2
+            before, after = (
+                (middle, after) if self.deviation(middle)[0] > band else (before, middle)
+            )
+        return float(after)
 
     def _transient(self, times: ArrayLike) -> Floats:
         return np.exp(np.outer(np.asarray(times), self.poles)) @ self.amplitudes.T

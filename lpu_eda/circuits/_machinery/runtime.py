@@ -17,6 +17,12 @@ from lpu_eda.errors import LpuError
 
 _ONE_CIRCUIT_AT_A_TIME = threading.RLock()
 _USERS_SETTINGS = ".skidlcfg"
+# What they find serves only SKiDL's own netlist files, which a private circuit never writes.
+_STACK_READERS = (
+    ("skidl.circuit", "get_skidl_trace", list),
+    ("skidl.circuit", "get_script_dir", str),
+    ("skidl.node", "get_skidl_trace", list),
+)
 
 
 @contextlib.contextmanager
@@ -86,13 +92,12 @@ def private_circuit() -> Iterator[Circuit]:
 
 @contextlib.contextmanager
 def _without_source_lines() -> Iterator[None]:
-    """Noting the call stack of each part and net takes most of SKiDL's time; we never read it."""
-    module = vars(sys.modules["skidl.circuit"])
-    trace, module["get_skidl_trace"] = module["get_skidl_trace"], list
-    try:
+    """Reading the call stack for everything that it makes takes most of SKiDL's time."""
+    with contextlib.ExitStack() as undo:
+        for module, name, stand_in in _STACK_READERS:
+            undo.callback(setattr, sys.modules[module], name, getattr(sys.modules[module], name))
+            setattr(sys.modules[module], name, stand_in)
         yield
-    finally:
-        module["get_skidl_trace"] = trace
 
 
 class _Findings(logging.Handler):
