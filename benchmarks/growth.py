@@ -1,25 +1,20 @@
 """How netlist, schematic and board grow with the number of parts, with imports left out."""
 
 import gc
-import math
 import time
 import tracemalloc
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
-from measuring import Row
+from measuring import GIVEN_SCALE, Row
 
 from lpu_eda import design_solver
-from lpu_eda._support.progress import silent
-from lpu_eda.build.kicad_project import draw
-from lpu_eda.build.request import make_request
+from lpu_eda.kicad.board import board_files, lay_out
 from lpu_eda.kicad.naming import Caption
-from lpu_eda.kicad.profiles import fabricator
+from lpu_eda.kicad.schematic import draw_schematic
 from lpu_eda.system.samples import dense
 
 SMALL, LARGE = 32, 108
-ANY_SIZE = replace(fabricator("jlcpcb"), largest_board_mm=(math.inf, math.inf))
 
 
 def rows(_folder: Path) -> Iterator[Row]:
@@ -36,8 +31,9 @@ def rows(_folder: Path) -> Iterator[Row]:
 
 
 def _generate(n: int) -> int:
-    netlist = design_solver(dense(n)).netlist
-    draw(netlist, Caption("dense"), make_request("board", ANY_SIZE, False), silent)
+    """Step by step, since a build would refuse the larger board for its size."""
+    netlist, caption = design_solver(dense(n), GIVEN_SCALE).netlist, Caption("dense")
+    board_files(lay_out(netlist, "grid"), caption, draw_schematic(netlist, caption).links)
     return len(netlist.components)
 
 

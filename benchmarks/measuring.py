@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lpu_eda import Options
 from lpu_eda.system.samples import dense
 
 COMMAND = str(Path(sys.executable).with_name("lpu-eda"))
+# With a given scale, designing lays nothing out.
+GIVEN_SCALE = Options(max_conductance=1e-3)
 
 
 class MissingDataError(Exception):

@@ -7,15 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from measuring import Row, matrix_file, run_process
+from measuring import GIVEN_SCALE, Row, matrix_file, run_process
 
-from lpu_eda import Options, design_solver, load_system
+from lpu_eda import design_solver, load_system
 from lpu_eda.kicad.board import lay_out
 from lpu_eda.netlist import Netlist
 
 SMALL, LARGE = 7, 22
-# A given scale, so that designing lays nothing out.
-OPTIONS = Options(max_conductance=1e-3)
 
 
 def rows(folder: Path) -> Iterator[Row]:
@@ -41,7 +39,7 @@ def rows(folder: Path) -> Iterator[Row]:
 def _plate(side: int) -> Netlist:
     line = 2.2 * np.eye(side) - np.eye(side, k=1) - np.eye(side, k=-1)
     matrix = np.kron(line, np.eye(side)) + np.kron(np.eye(side), line)
-    return design_solver(load_system(matrix), OPTIONS).netlist
+    return design_solver(load_system(matrix), GIVEN_SCALE).netlist
 
 
 def _seconds(netlist: Netlist) -> float:
@@ -52,4 +50,4 @@ def _seconds(netlist: Netlist) -> float:
 
 
 if __name__ == "__main__":
-    print(_seconds(design_solver(load_system(sys.argv[1]), OPTIONS).netlist))
+    print(_seconds(design_solver(load_system(sys.argv[1]), GIVEN_SCALE).netlist))

@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 SCHEMATIC_CHECKS = ("KiCad ERC", "Netlist match")
 BOARD_CHECKS = ("KiCad DRC", "Schematic parity")
 _MOST_FINDINGS = 50
-_COPPER = re.compile(rb"\n  \((?:segment|via|zone) .*(?:\n   .*)*(?:\n  \))?")
+_TRACKS_AND_PLANES = re.compile(rb"\n  \((?:segment|zone) .*(?:\n   .*)*(?:\n  \))?")
 # What kicad-cli needs at most: this much to start, and this much more for a megabyte of its files.
 _MEGABYTES_AT_START, _MEGABYTES_EACH = 250, 60
 
@@ -117,12 +117,15 @@ class KicadSteps:
     def order(
         self, netlist: Netlist, maker: Fabricator, layers: int, *, is_generated: bool = False
     ) -> list[Future[Files]]:
+        def quick_to_load(board: Path, folder: str) -> Path:
+            return _without_tracks(board, folder) if is_generated else board
+
         def gerbers(kicad: KicadCli, board: Path) -> Files:
-            return {f"{board.stem}-gerbers.zip": exports.gerber_zip(kicad, board, layers)}
+            packed = exports.gerber_zip(kicad, board, layers, quick_to_load(board, "holes"))
+            return {f"{board.stem}-gerbers.zip": packed}
 
         def assembly(kicad: KicadCli, board: Path) -> Files:
-            source = _without_copper(board) if is_generated else board
-            return exports.assembly_files(kicad, source, netlist, maker)
+            return exports.assembly_files(kicad, quick_to_load(board, "parts"), netlist, maker)
 
         return [
             self._start("Exporting the Gerber files", gerbers, ".kicad_pcb"),
@@ -149,15 +152,15 @@ class KicadSteps:
         )
 
 
-def _without_copper(board: Path) -> Path:
-    """A copy of a board that we wrote, with its parts and print alone.
+def _without_tracks(board: Path, folder: str) -> Path:
+    """A copy of a board that we wrote, with its parts, holes and print alone.
 
     KiCad spends most of a large board's loading on what its tracks and planes connect.
     """
     project = board.with_suffix(".kicad_pro")
-    bare = _COPPER.sub(b"", board.read_bytes())
-    write_files(board.parent / "bare", {board.name: bare, project.name: project.read_bytes()})
-    return board.parent / "bare" / board.name
+    bare = _TRACKS_AND_PLANES.sub(b"", board.read_bytes())
+    write_files(board.parent / folder, {board.name: bare, project.name: project.read_bytes()})
+    return board.parent / folder / board.name
 
 
 def schematic_checks(

@@ -148,9 +148,8 @@ def test_a_terminal_shows_finished_running_and_waiting_steps(capsys, monkeypatch
         assert any(all(word in line for word in words) for line in lines), words
 
 
-@pytest.mark.slow
 @pytest.mark.kicad
-def test_the_assembly_files_are_the_same_without_the_copper(kicad, tmp_path):
+def test_drill_and_assembly_files_are_the_same_without_the_tracks(kicad, tmp_path):
     design, maker = named("dense2"), fabricator("jlcpcb")
     with Jobs(silent) as jobs:
         steps = KicadSteps(jobs, kicad, write_project(design, tmp_path))
@@ -159,4 +158,4 @@ def test_the_assembly_files_are_the_same_without_the_copper(kicad, tmp_path):
             for flag in (False, True)
         )
     assert [name for name in whole if whole[name] != bare[name]] == []
-    assert not re.search(r"\((segment|zone|xy) ", (tmp_path / "bare/dense2.kicad_pcb").read_text())
+    assert not re.search(r"\((segment|zone|xy) ", (tmp_path / "holes/dense2.kicad_pcb").read_text())

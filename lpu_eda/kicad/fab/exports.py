@@ -23,14 +23,17 @@ _POINTS_PER_MM = 72 / 25.4
 _BORDER_MM = 5
 
 
-def gerber_zip(kicad: KicadCli, board: Path, copper_layers: int) -> bytes:
+def gerber_zip(
+    kicad: KicadCli, board: Path, copper_layers: int, holes: Path | None = None
+) -> bytes:
+    """`holes` is a copy of the board that will do for the drill files."""
     inner = (f"In{number}.Cu" for number in range(1, copper_layers - 1))
     layers = ",".join(("F.Cu", *inner, "B.Cu", *_OTHER_LAYERS))
     gerbers = f"pcb export gerbers --use-drill-file-origin --subtract-soldermask --layers {layers}"
     drills = "pcb export drill --drill-origin plot --excellon-units mm --excellon-separate-th"
     with tempfile.TemporaryDirectory() as folder:
-        for command in (gerbers, drills):
-            kicad.run(*command.split(), "-o", f"{folder}/", board)
+        for command, source in ((gerbers, board), (drills, holes or board)):
+            kicad.run(*command.split(), "-o", f"{folder}/", source)
         return zip_bytes({file.name: _undated(file) for file in Path(folder).iterdir()})
 
 
