@@ -35,8 +35,19 @@ class Modes:
     def at(self, times: Floats) -> Floats:
         return (_exp(np.outer(times, self.poles)) @ self.amplitudes).real
 
-    def integral(self, times: Floats) -> Floats:
+    def after_ramp(self, start: Floats, times: Floats, rise_s: float) -> Floats:
+        """The answer to a ramp is a moving average of that to a step."""
+        if not rise_s:
+            return self.at(times)
+        risen = self._integral(times) - self._integral(np.maximum(times - rise_s, 0))
+        return risen / rise_s + np.outer(np.maximum(1 - times / rise_s, 0), start)
+
+    def _integral(self, times: Floats) -> Floats:
         return (((_exp(np.outer(times, self.poles)) - 1) / self.poles) @ self.amplitudes).real
+
+    @property
+    def decays(self) -> bool:
+        return bool(np.all(self.poles.real < 0))
 
     def times(self, count: int) -> Floats:
         """Evenly spread in the logarithm, until all has died away or clearly grows."""
@@ -47,8 +58,12 @@ class Modes:
         return np.geomspace(min(0.05 / np.abs(self.poles).max(), stop / 1000), stop, count)
 
 
-def free_response(equations: Equations, start: Floats, observed: Indices) -> Modes:
-    """How a departure `start` from the operating point develops."""
+def free_response(equations: Equations, start: Floats, observed: Indices, rise_s: float) -> Modes:
+    """How a departure `start` from the operating point develops.
+
+    It is as exact as a ramp of `rise_s` can show. A true step's first picoseconds would take
+    several times the modes.
+    """
     states = _states(equations)
     modes = Modes(np.zeros(0, complex), np.zeros((0, len(observed)), complex))
     size = np.linalg.norm(start[states])
@@ -58,9 +73,11 @@ def free_response(equations: Equations, start: Floats, observed: Indices) -> Mod
     arnoldi = _Arnoldi(equations, _middle_rate(equations), start[states] / size, observed)
     for _ in arnoldi.grow(_ORDERS):
         previous, modes = modes, arnoldi.modes(float(size), negligible=1e-9 * peak)
-        times = modes.times(60)
-        values = modes.at(times)
-        if np.max(np.abs(values - previous.at(times))) <= _AGREEMENT * max(peak, values.max()):
+        # A fast growing mode may be a false one, and the ramp would hide that.
+        ramp_s = rise_s if modes.decays and previous.decays else 0.0
+        times = np.union1d(modes.times(60), modes.times(60) + ramp_s)
+        now, before = (m.after_ramp(start[observed], times, ramp_s) for m in (modes, previous))
+        if np.max(np.abs(now - before)) <= _AGREEMENT * max(peak, now.max()):
             break
     return modes
 

@@ -40,11 +40,11 @@ class NodalModel:
         """By default until twice the settling time, or until an unstable mode has grown."""
         nodes = self.circuit.indices(nets)
         start = self.equations.solve(self.equations.drive(after_step=False)) - self.solution
-        free, rise_s = modes.free_response(self.equations, start, nodes), self._rise_s(start)
-        final = self.solution[nodes]
+        final, rise_s = self.solution[nodes], self._rise_s(start)
+        free = modes.free_response(self.equations, start, nodes, rise_s)
 
         def response(times: Floats) -> StepResponse:
-            return StepResponse(times, final + _departure(free, start[nodes], times, rise_s), final)
+            return StepResponse(times, final + free.after_ramp(start[nodes], times, rise_s), final)
 
         if stop_s is None:
             survey = response(np.union1d(free.times(_TIME_POINTS) + rise_s, [0, rise_s / 2]))
@@ -86,11 +86,3 @@ class NodalModel:
         power = np.array([self.noise_density(nets, point) ** 2 for point in hertz])
         above = np.trapezoid(power * hertz[:, None], np.log(hertz), axis=0)
         return np.sqrt(power[0] * flat_hz + above)
-
-
-def _departure(free: modes.Modes, start: Floats, times: Floats, rise_s: float) -> Floats:
-    """From the final voltages. The answer to a ramp is a moving average of that to a step."""
-    if not rise_s:
-        return free.at(times)
-    risen = free.integral(times) - free.integral(np.maximum(times - rise_s, 0))
-    return risen / rise_s + np.outer(np.maximum(1 - times / rise_s, 0), start)
