@@ -14,7 +14,7 @@ from lpu_eda.kicad.naming import Caption
 from lpu_eda.kicad.schematic import draw_schematic
 from lpu_eda.system.samples import dense
 
-SMALL, LARGE = 32, 108
+SMALL, LARGE = 24, 108
 
 
 def rows(_folder: Path) -> Iterator[Row]:
@@ -24,9 +24,9 @@ def rows(_folder: Path) -> Iterator[Row]:
     memory = _peak_bytes(LARGE) / _peak_bytes(SMALL)
     yield Row(
         f"Netlist, schematic and board for {parts:.1f} times the parts (n = {SMALL} to {LARGE})",
-        "11 times the time and memory",
+        "11 times the time and memory for 10",
         f"{seconds:.1f} times the time, {memory:.1f} times the memory",
-        max(seconds, memory) <= 11,
+        max(seconds, memory) <= 1.1 * parts,
     )
 
 

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +15,14 @@ from lpu_eda.system.samples import dense
 COMMAND = str(Path(sys.executable).with_name("lpu-eda"))
 # With a given scale, designing lays nothing out.
 GIVEN_SCALE = Options(max_conductance=1e-3)
+# A process starts with its parent's peak memory as its own, so a small one stands between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+code = subprocess.call(sys.argv[1:])
+seconds = time.perf_counter() - began
+print("", code, seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 class MissingDataError(Exception):
@@ -56,17 +63,13 @@ class Usage(NamedTuple):
 
 
 def run_process(*arguments: str | Path, folder: Path, exits: tuple[int, ...] = (0,)) -> Usage:
-    printed, log = folder / "stdout.txt", folder / "stderr.txt"
-    with printed.open("w") as output, log.open("w") as errors:
-        began = time.perf_counter()
-        child = subprocess.Popen(arguments, cwd=folder, stdout=output, stderr=errors)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - began
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode not in exits:
-        raise RuntimeError(f"{arguments} ended with {child.returncode}:\n{log.read_text()[-2000:]}")
+    command = sys.executable, "-c", _LAUNCHER, *arguments
+    ran = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    code, seconds, peak = ran.stderr.split()[-3:]
+    if int(code) not in exits:
+        raise RuntimeError(f"{arguments} ended with {code}:\n{ran.stderr[-2000:]}")
     unit = 1 if sys.platform == "darwin" else 1024
-    return Usage(seconds, usage.ru_maxrss * unit / 1e6, printed.read_text())
+    return Usage(float(seconds), int(peak) * unit / 1e6, ran.stdout)
 
 
 def median_run(*arguments: str | Path, folder: Path, runs: int = 3) -> Usage:
