@@ -89,6 +89,7 @@ class _Made:
     project: KicadProject
     verification: Verification
     checks: list[Check]
+    decks: Files
     figures: dict[str, str]
     picture: bytes | None
     fab_files: Files
@@ -105,13 +106,14 @@ def _make(product: Product, request: Request, progress: Progress) -> _Made:
         )
         figures = _figures(product, verification, request, progress)
         picture = _picture(project, caption, request, progress)
+        decks = dict(verification.files) if "spice" in request else {}
         if request.kicad:
             progress("Waiting for KiCad")
         checks = _simulation_checks(verification, _why_nodal(request, engine)) + judge.checks()
         fab_files: Files = {}
         if "fab" in request and picture and all(check.status == "passed" for check in checks):
             fab_files = {**judge.fab_files(), f"{project.stem}-board.png": picture}
-    return _Made(project, verification, checks, figures, picture, fab_files)
+    return _Made(project, verification, checks, decks, figures, picture, fab_files)
 
 
 def _write(
@@ -121,7 +123,7 @@ def _write(
         **stored,
         **_under("kicad", made.project.files),
         **_under("fab", made.fab_files),
-        **_under("spice", made.verification.files if "spice" in request else {}),
+        **_under("spice", made.decks),
         **_under("figures", made.figures if "figures" in request else {}),
     }
     keep = [name for name in rebuild.other_parts(output, stored, request) if name not in files]

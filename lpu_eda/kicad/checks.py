@@ -124,11 +124,16 @@ class KicadSteps:
             packed = exports.gerber_zip(kicad, board, layers, quick_to_load(board, "holes"))
             return {f"{board.stem}-gerbers.zip": packed}
 
+        def drawing(kicad: KicadCli, board: Path) -> Files:
+            return exports.front_drawing(kicad, quick_to_load(board, "drawing"))
+
         def assembly(kicad: KicadCli, board: Path) -> Files:
             return exports.assembly_files(kicad, quick_to_load(board, "parts"), netlist, maker)
 
+        # The longest comes first, so that the cores finish together.
         return [
             self._start("Exporting the Gerber files", gerbers, ".kicad_pcb"),
+            self._start("Printing the assembly drawing", drawing, ".kicad_pcb"),
             self._start(f"Exporting the assembly files for {maker.name}", assembly, ".kicad_pcb"),
         ]
 

@@ -45,18 +45,21 @@ def _undated(file: Path) -> bytes:
 
 
 def assembly_files(kicad: KicadCli, board: Path, netlist: Netlist, maker: Fabricator) -> Files:
-    """The bill of materials, the placement file, and a drawing of each side that has parts."""
+    """The bill of materials, the placement file, and a drawing of the back if it has parts."""
     command = "pcb export pos --format csv --units mm --use-drill-file-origin"
     positions = _exported(kicad, command, board, ".csv").decode()
     files: dict[str, str | bytes] = {
         f"{board.stem}-bom.csv": bom_csv(netlist, maker),
         f"{board.stem}-placement.csv": placement_csv(netlist, maker, positions),
-        f"{board.stem}-assembly.pdf": _assembly_drawing(kicad, board, "F.Fab,F.SilkS"),
     }
     if re.search(r",bottom\s*$", positions, re.M):
         back = _assembly_drawing(kicad, board, "B.Fab,B.SilkS", "--mirror")
         files[f"{board.stem}-assembly-back.pdf"] = back
     return files
+
+
+def front_drawing(kicad: KicadCli, board: Path) -> Files:
+    return {f"{board.stem}-assembly.pdf": _assembly_drawing(kicad, board, "F.Fab,F.SilkS")}
 
 
 def _assembly_drawing(kicad: KicadCli, board: Path, layers: str, *flags: str) -> bytes:
