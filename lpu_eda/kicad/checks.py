@@ -117,18 +117,17 @@ class KicadSteps:
     def order(
         self, netlist: Netlist, maker: Fabricator, layers: int, *, is_generated: bool = False
     ) -> list[Future[Files]]:
-        def quick_to_load(board: Path, folder: str) -> Path:
-            return _without_tracks(board, folder) if is_generated else board
+        whole = self.project.with_suffix(".kicad_pcb")
+        quick = _without_tracks(whole) if is_generated else whole
 
         def gerbers(kicad: KicadCli, board: Path) -> Files:
-            packed = exports.gerber_zip(kicad, board, layers, quick_to_load(board, "holes"))
-            return {f"{board.stem}-gerbers.zip": packed}
+            return {f"{board.stem}-gerbers.zip": exports.gerber_zip(kicad, board, layers, quick)}
 
-        def drawing(kicad: KicadCli, board: Path) -> Files:
-            return exports.front_drawing(kicad, quick_to_load(board, "drawing"))
+        def drawing(kicad: KicadCli, _board: Path) -> Files:
+            return exports.front_drawing(kicad, quick)
 
-        def assembly(kicad: KicadCli, board: Path) -> Files:
-            return exports.assembly_files(kicad, quick_to_load(board, "parts"), netlist, maker)
+        def assembly(kicad: KicadCli, _board: Path) -> Files:
+            return exports.assembly_files(kicad, quick, netlist, maker)
 
         # The longest comes first, so that the cores finish together.
         return [
@@ -157,15 +156,15 @@ class KicadSteps:
         )
 
 
-def _without_tracks(board: Path, folder: str) -> Path:
+def _without_tracks(board: Path) -> Path:
     """A copy of a board that we wrote, with its parts, holes and print alone.
 
     KiCad spends most of a large board's loading on what its tracks and planes connect.
     """
     project = board.with_suffix(".kicad_pro")
     bare = _TRACKS_AND_PLANES.sub(b"", board.read_bytes())
-    write_files(board.parent / folder, {board.name: bare, project.name: project.read_bytes()})
-    return board.parent / folder / board.name
+    write_files(board.parent / "bare", {board.name: bare, project.name: project.read_bytes()})
+    return board.parent / "bare" / board.name
 
 
 def schematic_checks(

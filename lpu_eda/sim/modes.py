@@ -75,7 +75,8 @@ def free_response(equations: Equations, start: Floats, observed: Indices, rise_s
         previous, modes = modes, arnoldi.modes(float(size), negligible=1e-9 * peak)
         # A fast growing mode may be a false one, and the ramp would hide that.
         ramp_s = rise_s if modes.decays and previous.decays else 0.0
-        times = np.union1d(modes.times(60), modes.times(60) + ramp_s)
+        times = modes.times(60)
+        times = np.union1d(times, times + ramp_s)
         now, before = (m.after_ramp(start[observed], times, ramp_s) for m in (modes, previous))
         if np.max(np.abs(now - before)) <= _AGREEMENT * max(peak, now.max()):
             break

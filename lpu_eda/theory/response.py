@@ -39,7 +39,7 @@ class Response:
         if not len(outside):
             return 0.0
         before, after = times[outside[-1] :][:2]
-        # Importing scipy.optimize would take a hundred times as long as these halvings.
+        # Importing scipy.optimize would take far longer than these halvings.
         for _ in range(_HALVINGS):
             middle = (before + after) / 2
             before, after = (

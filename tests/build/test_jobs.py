@@ -158,4 +158,4 @@ def test_drill_and_assembly_files_are_the_same_without_the_tracks(kicad, tmp_pat
             for flag in (False, True)
         )
     assert [name for name in whole if whole[name] != bare[name]] == []
-    assert not re.search(r"\((segment|zone|xy) ", (tmp_path / "holes/dense2.kicad_pcb").read_text())
+    assert not re.search(r"\((segment|zone|xy) ", (tmp_path / "bare/dense2.kicad_pcb").read_text())

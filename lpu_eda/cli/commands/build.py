@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lpu_eda._support.processes import Jobs
-from lpu_eda._support.progress import Progress, silent
 from lpu_eda.cli.design_flags import (
     DesignFlags,
     DesignName,
@@ -21,6 +19,7 @@ from lpu_eda.cli.results import finish
 from lpu_eda.cli.terminal import progress_display
 
 if TYPE_CHECKING:
+    from lpu_eda._support.progress import Progress
     from lpu_eda.design.product import Product
 
 
@@ -74,16 +73,10 @@ def programmable(
 
 def _write(make: "Callable[[Progress], Product]", flags: OutputFlags) -> None:
     from lpu_eda.build.steps import build_project
-    from lpu_eda.kicad.cli import find_kicad
 
     with progress_display() as progress:
-        with Jobs(silent) as jobs:
-            if not flags.no_check:
-                # Its answer is kept. A failure is met again, and reported, by the build.
-                jobs.start("Looking for KiCad", find_kicad, megabytes=0)
-            design = make(progress)
         record = build_project(
-            design,
+            make(progress),
             flags.output,
             only=flags.only,
             fab=flags.fab,
