@@ -42,4 +42,12 @@ def squeezed(width: float) -> float:
 
 def excess(size: tuple[float, float]) -> float:
     """Above 1, the factor by which a board misses the largest of every maker."""
-    return min(max(min(size) / short, max(size) / long) for short, long in _limits())
+    return min(_misses(size))
+
+
+def suits_every_maker(size: tuple[float, float]) -> bool:
+    return max(_misses(size)) <= 1
+
+
+def _misses(size: tuple[float, float]) -> list[float]:
+    return [max(min(size) / short, max(size) / long) for short, long in _limits()]

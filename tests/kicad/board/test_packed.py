@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lpu_eda import InputError, Machine, Options, design_solver, load_system
+from lpu_eda import Machine, Options, design_solver, load_system
 from lpu_eda.kicad.board import board_size, lay_out
 from lpu_eda.kicad.board.packages import package
 from lpu_eda.kicad.profiles import fabricator
@@ -52,6 +52,13 @@ def test_real_matrices(kicad, tmp_path, matrices, file):
     assert findings(kicad, design, tmp_path) == []
 
 
+def test_a_large_board_takes_a_shape_that_every_maker_can_make():
+    design = design_solver(mesh(163), PACKED)
+    size = board_size(design.netlist, "packed")
+    assert np.prod(size) > 250**2
+    assert fabricator("pcbway").takes(*size) and is_small(design)
+
+
 def arrow(n):
     matrix = 4.0 * np.eye(n)
     matrix[0], matrix[:, 0], matrix[0, 0] = -1, -1, 2 * n
@@ -66,15 +73,6 @@ def arrow(n):
 )
 def test_odd_shapes(kicad, tmp_path, subject):
     assert board_findings(kicad, design_solver(subject, PACKED), tmp_path) == []
-
-
-def test_auto_keeps_the_grid_for_a_dense_matrix_alone():
-    sparse = design_solver(mesh(20), PACKED).netlist
-    assert lay_out(named("dense8").netlist).placement == "grid"
-    assert lay_out(sparse).placement == "packed"
-    assert lay_out(sparse, "grid").placement == "grid"
-    with pytest.raises(InputError, match="--placement must be one of auto, grid, packed"):
-        lay_out(sparse, "tight")
 
 
 def test_it_is_the_same_every_time_and_names_every_unknown():

@@ -26,8 +26,8 @@ from lpu_eda.netlist import (
 _LEAST_WIDTH = 84.0
 # The height of the services, of their channel and of the margins.
 _LEAST_BANDS = 40.0
-# The grid is kept without a second look once this part of all pairs of unknowns is coupled.
-_DENSE = 0.6
+# With this part of all pairs of unknowns coupled, packing does not shrink the array itself.
+_DENSE = 0.75
 
 
 @dataclass(frozen=True)

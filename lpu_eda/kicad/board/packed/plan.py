@@ -25,7 +25,7 @@ from lpu_eda.kicad.board.packed.rows import Row, Shelves, Stock
 from lpu_eda.kicad.board.packed.trees import Router, Terminal
 from lpu_eda.kicad.board.pieces import Pieces, unknown_of
 from lpu_eda.kicad.board.rules import TEXT_LINE
-from lpu_eda.kicad.board.sizes import aimed_area, excess, outline_size, squeezed
+from lpu_eda.kicad.board.sizes import aimed_area, excess, outline_size, squeezed, suits_every_maker
 from lpu_eda.netlist import GROUND
 
 _WIDTHS = np.geomspace(0.9, 1.5, 22)
@@ -36,6 +36,22 @@ _TRIALS_TO_FIT, _NEARLY_FITS, _HOPELESS = 5, 1.08, 1.15
 _FRESH_TRIALS, _STIRS = 12, (0.4, 0.002, 0.002)
 # A board may come out this much larger than foreseen, so the aim keeps clear of a maker's limit.
 _SURPRISE = 1.04
+# It is worth this much more area that every maker takes a board, but not to exceed the goal's.
+_FLAW = 1.1
+
+
+class _Goal(NamedTuple):
+    widths: Mapping[str, float]
+    """Of the nets' tracks."""
+    area: float
+    """A board within this is small enough."""
+
+    def cost(self, width: float, height: float) -> float:
+        """The board's area, and more the further it is from being made."""
+        size = outline_size(width, height)
+        area, miss = math.prod(size), excess(size)
+        flaws = (area > self.area) + (not suits_every_maker(size))
+        return area * _FLAW**flaws * (1.5 * miss**2 if miss > 1 else 1)
 
 
 class _Trial(NamedTuple):
@@ -44,33 +60,31 @@ class _Trial(NamedTuple):
     """Of the cells, in the unit square."""
     shelves: Shelves
     gap: float
+    cost: float
 
     @property
     def aim(self) -> float:
         """The width that it was made for."""
         return self.shelves.width
 
-    @property
-    def cost(self) -> float:
-        return _cost(self.plan.width, self.plan.height)
-
 
 def packed_plan(pieces: Pieces, widths: Mapping[str, float]) -> Copper:
     """Each trial starts from the best so far, at another width."""
     cells, places = _placed_cells(pieces, widths)
-    stock = Stock(cells, widths)
-    trials = [_tried(*_shelves(stock, places, _likely_side(stock, places), 1.0, ()), widths, 0)]
+    stock, goal = Stock(cells, widths), _Goal(widths, aimed_area(pieces.netlist))
+    first = _shelves(stock, goal, places, _likely_side(stock, places), 1.0, ())
+    trials = [_tried(*first, goal, 0)]
     while True:
         best, count = min(trials, key=lambda trial: trial.cost), len(trials)
-        if count >= _trials_worth(best, aimed_area(pieces.netlist)):
+        if count >= _trials_worth(best, goal.area):
             return best.plan
         if count >= _FRESH_TRIALS:
             start, part = _leader(trials, count % 2), _STIRS[count % len(_STIRS)]
-            trials.append(_tried(start.shelves.copy(), start.gap, widths, count, part))
+            trials.append(_tried(start.shelves.copy(), start.gap, goal, count, part))
             continue
         side, aims = math.sqrt(best.plan.width * best.plan.height), [t.aim for t in trials[-8:]]
         stretch = fmean(trial.plan.width / trial.aim for trial in trials)
-        trials.append(_tried(*_shelves(stock, best.places, side, stretch, aims), widths, count))
+        trials.append(_tried(*_shelves(stock, goal, best.places, side, stretch, aims), goal, count))
 
 
 def _leader(trials: Sequence[_Trial], rank: int) -> _Trial:
@@ -82,21 +96,19 @@ def _leader(trials: Sequence[_Trial], rank: int) -> _Trial:
 
 
 def _trials_worth(best: _Trial, enough: float) -> int:
-    miss = excess(outline_size(best.plan.width, best.plan.height))
+    miss = excess(size := outline_size(best.plan.width, best.plan.height))
     if miss > _HOPELESS:
         return 1
     if 1 < miss < _NEARLY_FITS:
         return _TRIALS_TO_FIT
     most = min(_CELLS_IN_ALL_TRIALS // len(best.places), _MOST_TRIALS)
-    return max(most * (best.cost > enough), _LEAST_TRIALS)
+    return max(most * (miss > 1 or math.prod(size) > enough), _LEAST_TRIALS)
 
 
-def _tried(
-    shelves: Shelves, gap: float, widths: Mapping[str, float], seed: int, last_part: float = 1.0
-) -> _Trial:
+def _tried(shelves: Shelves, gap: float, goal: _Goal, seed: int, last_part: float = 1.0) -> _Trial:
     shelves.anneal(gap, seed, last_part)
     shelves.even_out(gap)
-    trial = _trial(shelves, gap, widths)
+    trial = _trial(shelves, gap, goal)
     width, height = trial.plan.width, trial.plan.height
     most = squeezed(width)
     if not excess(outline_size(width, height)) > 1 >= excess(outline_size(most, height)):
@@ -106,19 +118,13 @@ def _tried(
     crossing = trial.plan.columns.trunks
     trunks[np.unique(shelves.row)] = [COLUMN * sum(t.columns for t in row) for row in crossing]
     narrower.narrow(gap, trunks, most)
-    return min(trial, _trial(narrower, gap, widths), key=lambda trial: trial.cost)
+    return min(trial, _trial(narrower, gap, goal), key=lambda trial: trial.cost)
 
 
-def _trial(shelves: Shelves, gap: float, widths: Mapping[str, float]) -> _Trial:
-    plan, levels = _routed(shelves, gap, widths), shelves.levels(gap)
+def _trial(shelves: Shelves, gap: float, goal: _Goal) -> _Trial:
+    plan, levels = _routed(shelves, gap, goal.widths), shelves.levels(gap)
     places = shelves.xs / shelves.width, levels[shelves.row] / (levels[-1] + gap)
-    return _Trial(plan, np.column_stack(places), shelves, gap)
-
-
-def _cost(width: float, height: float) -> float:
-    """The board's area, and more the further it is from being made."""
-    size = outline_size(width, height)
-    return math.prod(size) * (1.5 * excess(size) ** 2 if excess(size) > 1 else 1)
+    return _Trial(plan, np.column_stack(places), shelves, gap, goal.cost(plan.width, plan.height))
 
 
 def _placed_cells(pieces: Pieces, widths: Mapping[str, float]) -> tuple[list[Cell], Floats]:
@@ -141,7 +147,7 @@ def _likely_side(stock: Stock, places: Floats) -> float:
 
 
 def _shelves(
-    stock: Stock, places: Floats, side: float, stretch: float, tried: Sequence[float]
+    stock: Stock, goal: _Goal, places: Floats, side: float, stretch: float, tried: Sequence[float]
 ) -> tuple[Shelves, float]:
     """At the untried width that leaves the least of its rows empty, with a channel's height.
 
@@ -156,7 +162,7 @@ def _shelves(
     def cost(shelves: Shelves) -> float:
         width, height = stretch * shelves.width, solids[shelves] / shelves.width
         height += lanes / math.sqrt(side * shelves.width)
-        return _cost(_SURPRISE * width, _SURPRISE * height)
+        return goal.cost(_SURPRISE * width, _SURPRISE * height)
 
     best = min(found, key=cost)
     return best, TEXT_LINE + lanes / best.width / len(best.heights)
