@@ -83,6 +83,15 @@ def test_it_is_the_same_every_time_and_names_every_unknown():
     assert on_combs >= {*unknown_nets(20), *mirror_nets(20)}
 
 
+def test_each_name_stands_beside_a_resistor_of_its_node():
+    """A driven board has no headers, whose resistors would give every node one of its own."""
+    art = lay_out(design_solver(dense(6), replace(PACKED, driven=True)).netlist, "packed").art
+    places = {label.text: label.at for label in art.labels}
+    for node in (*unknown_nets(6), *mirror_nets(6)):
+        own = [(pose.x, pose.y) for part, pose, _ in art.parts if node in part.nets.values()]
+        assert np.linalg.norm(np.subtract(own, places[node]), axis=1).min() < 5, node
+
+
 def test_few_names_have_a_hole_in_them():
     art = lay_out(design_solver(mesh(30), PACKED).netlist, "packed").art
     holes = np.array([via.at for via in art.vias])

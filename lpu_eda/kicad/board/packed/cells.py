@@ -158,8 +158,18 @@ def comb_cells(
             own = max(a, b, key=lambda net: (net in rank, rank.get(net, 0), net != GROUND))
         far = b if own == a else a
         teeth.setdefault(own, []).append(Pin(far, resistors=resistors))
+    _share_with_bare_nodes(teeth)
     outside = {pin.net for pins in (*teeth.values(), *(c.pins for c in tiles)) for pin in pins}
     return [cell for node, pins in teeth.items() for cell in _combs(node, pins, node in outside)]
+
+
+def _share_with_bare_nodes(teeth: dict[str, list[Pin]]) -> None:
+    """A name with no resistor beside it would seem to belong to the next comb."""
+    for node, pins in teeth.items():
+        for pin in list(pins):
+            if teeth.get(pin.net) == [] and len(pins) > 1:
+                pins.remove(pin)
+                teeth[pin.net].append(Pin(node, resistors=pin.resistors))
 
 
 def _combs(node: str, teeth: Sequence[Pin], used_outside: bool) -> Iterator[Cell]:
@@ -168,7 +178,7 @@ def _combs(node: str, teeth: Sequence[Pin], used_outside: bool) -> Iterator[Cell
         pins = list(teeth[index::count])
         if pins and (used_outside or count > 1):
             pins.append(Pin(node, drives=True))
-        # A node without resistors still gets its name printed.
+        # A node that no neighbour could spare a resistor still gets its name printed.
         yield comb(node, pins or [Pin("")])
 
 
