@@ -36,7 +36,7 @@ _TRIALS_TO_FIT, _NEARLY_FITS, _HOPELESS = 5, 1.08, 1.15
 _FRESH_TRIALS, _STIRS = 12, (0.4, 0.002, 0.002)
 # A board may come out this much larger than foreseen, so the aim keeps clear of a maker's limit.
 _SURPRISE = 1.04
-# It is worth this much more area that every maker takes a board, but not to exceed the goal's.
+# A board counts as this much larger if a maker refuses it, and again if it exceeds the goal's area.
 _FLAW = 1.1
 
 
